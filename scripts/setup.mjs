@@ -1,0 +1,21 @@
+// Makes a checkout ready to run: installs the locked packages if they are missing or stale, then builds.
+import { spawnSync } from 'node:child_process';
+import { statSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+
+const root = new URL('..', import.meta.url);
+const modifiedMs = (path) => statSync(new URL(path, root), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+// npm writes the two lock files moments apart, in either order.
+const SLACK_MS = 5000;
+
+if (modifiedMs('node_modules/.package-lock.json') + SLACK_MS < modifiedMs('package-lock.json')) {
+  console.error('Installing packages...');
+  // Without install scripts no compiler is needed. The broker tests build the one native driver themselves.
+  const install = spawnSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error', {
+    cwd: fileURLToPath(root),
+    shell: true,
+    stdio: ['ignore', 2, 2],
+  });
+  if (install.status !== 0) process.exit(install.status ?? 1);
+}
+await import('./build.mjs');

@@ -1,0 +1,105 @@
+import type { z } from 'zod';
+import type { Batch } from './batch.ts';
+import type { Clock } from './clock.ts';
+import type { Carrier, Encoder, Format } from './encoder.ts';
+import type { MasterInfo } from './event.ts';
+import type { Logger } from './log.ts';
+
+/** Takes a sink's word on each event of one batch. The first word on an event stands; later ones are ignored. */
+export interface Receipt {
+  isPending(index: number): boolean;
+  /** The indexes of the events that have no outcome yet, in order. */
+  pending(): number[];
+  /** The destination acknowledged the events from `start` up to `end` (by default, that one event). */
+  deliver(start: number, end?: number): void;
+  /** They will never arrive. Each distinct reason is logged once, so it should not name the event. */
+  fail(reason: string, start: number, end?: number): void;
+  /** They were left out on purpose. */
+  drop(start: number, end?: number): void;
+}
+
+/**
+ * What delivery does after a sink's error:
+ * - `retry`: back off, then write the same batch again;
+ * - `reconnect`: the same, with `close` and `connect` first;
+ * - `fail`: count the batch's pending events as failed, and go on with the next batch;
+ * - `stop`: the sink can never work (credentials, a missing stream), so all that it is offered fails.
+ */
+export type Recovery = 'retry' | 'reconnect' | 'fail' | 'stop';
+
+/** The message names the destination, the cause and the mend, and holds no secret. Any other error means `stop`. */
+export class SinkError extends Error {
+  override readonly name = 'SinkError';
+  readonly recovery: Recovery;
+  /** The wait that the destination asked for. */
+  readonly retryAfterMs: number | undefined;
+
+  constructor(message: string, recovery: Recovery, details: { cause?: unknown; retryAfterMs?: number } = {}) {
+    super(message, { cause: details.cause });
+    this.recovery = recovery;
+    this.retryAfterMs = details.retryAfterMs;
+  }
+}
+
+/**
+ * A destination. It only connects, writes and closes: queues, retries and counts belong to delivery, which makes one
+ * call at a time. `signal` aborts when time has run out, and the call must then end soon.
+ */
+export interface Sink {
+  /** Loads the client library and proves that the destination can be reached. */
+  connect(signal: AbortSignal): Promise<void>;
+  /**
+   * Sends the batch's pending events and reports on each. After a retryable error it is called again with the same
+   * two objects. If it resolves with events still pending, the sink holds them, in bounded memory, and reports on
+   * them later, at the latest in `flush`.
+   */
+  write(batch: Batch, receipt: Receipt, signal: AbortSignal): Promise<void>;
+  /** Completes what is held, at the end of the run. It is retried like `write`. */
+  flush?(signal: AbortSignal): Promise<void>;
+  /** Releases every socket, timer and file, in any state, without waiting for the destination. */
+  close(): Promise<void>;
+  /** Delivery joins waiting batches up to about this size. A sink still splits them to its service's limits. */
+  readonly batchBytes?: number;
+  /** Tells the sink that a source has stopped or runs again, in order with the events. */
+  sourceChanged?(master: number, source: number, running: boolean): void;
+}
+
+export interface SinkContext {
+  readonly name: string;
+  /** The run's Masters, by `Batch.masters`. A reload may add to them; an index never changes its meaning. */
+  masters(): readonly MasterInfo[];
+  readonly format: Format;
+  readonly encoder: Encoder;
+  readonly clock: Clock;
+  readonly log: Logger;
+}
+
+/** The one declaration of a kind of sink. */
+export interface SinkType<Options extends z.ZodObject = z.ZodObject> {
+  /** The `type` in a config file. */
+  readonly name: string;
+  /** Other accepted values of `type`, in any letter case. */
+  readonly aliases?: readonly string[];
+  /** URL schemes, without the colon. */
+  readonly schemes: readonly string[];
+  readonly summary: string;
+  readonly carrier: Carrier;
+  /** A strict object with snake_case keys; each has an `OptionMeta`. */
+  readonly options: Options;
+  /** Other accepted names of options, mapped to ours. */
+  readonly spellings?: Readonly<Record<string, string>>;
+  /** The options that a URL states before its query. Throws an InputError that does not quote a password. */
+  fromUrl(address: string): Record<string, unknown>;
+  /** Set when a query's unknown keys belong to the address, as a webhook's do. They are passed to `fromUrl`. */
+  readonly keepsQuery?: boolean;
+  /** The topic or table that a Master's events go to. By default it is the Master's own. */
+  topicOf?(options: z.output<Options>, master: MasterInfo): string;
+  /** Whether the sink reads `Batch.values`. A sink of rows always gets them. */
+  needsValues?(options: z.output<Options>): boolean;
+  /** Does no I/O. Throws an InputError if the options do not fit the Masters or the format. */
+  create(options: z.output<Options>, context: SinkContext): Sink;
+}
+
+export function defineSink<Options extends z.ZodObject>(type: SinkType<Options>): SinkType<Options> {
+  return type;
+}
