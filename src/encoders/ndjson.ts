@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { defineFormat } from '../core/encoder.ts';
-import { toJson } from '../core/json.ts';
 import { framedDocument } from './framing.ts';
+import { jsonEncoder } from './json.ts';
 
 export const ndjson = defineFormat({
   name: 'ndjson',
@@ -11,9 +11,9 @@ export const ndjson = defineFormat({
   options: z.strictObject({}),
   carriers: ['documents', 'messages'],
   tolerance: 'any',
-  async create(_options, { carrier }) {
+  async create(_options, { masters, carrier }) {
     return {
-      encode: (event, out) => out.text(`${toJson(event.value)}\n`),
+      encode: jsonEncoder(masters, () => ['', '\n']),
       terminatorBytes: 1,
       contentType: carrier === 'messages' ? 'application/json' : 'application/x-ndjson',
       openDocument: () => framedDocument(),
