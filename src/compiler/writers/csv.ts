@@ -1,12 +1,12 @@
-import type { ByteWriter } from '../../core/byte-writer.ts';
 import { hasFields } from '../../core/columns.ts';
 import { decimalText } from '../../core/decimal.ts';
 import { toText } from '../../core/json.ts';
-import type { DataType, FieldType } from '../../core/types.ts';
-import { type Code, js } from '../code.ts';
-import { escapeTable, writePlainText } from './ascii.ts';
-import { writeFraction, writeTimestamp } from './digits.ts';
-import { Emitter, type ValueWriter } from './emitter.ts';
+import { type DataType, type FieldType, isText } from '../../core/types.ts';
+import type { Code } from '../code.ts';
+import { putBoolean, putPlainText } from './ascii.ts';
+import { putFraction, putTimestamp } from './digits.ts';
+import { Emitter, EVENT, type ValueWriter } from './emitter.ts';
+import { DECLINED } from './put.ts';
 
 export interface CsvStyle {
   /** One character that cannot occur in a number or a timestamp. */
@@ -15,6 +15,9 @@ export interface CsvStyle {
   readonly escapeFormulas: boolean;
 }
 
+const SPACE = 0x20;
+const BACKSLASH = 0x5c;
+const FORMULA_STARTS = [...Buffer.from('-+=@')];
 const FORMULA = /^(?:\s*[-+=@]|[\t\r])/;
 /** Also `\.`, which ends PostgreSQL's COPY, and what readers strip from the ends of a bare cell or a file. */
 const NEEDS_QUOTES = /["\r\n]|^$|^\\\.$|^\s|\s$/;
@@ -34,37 +37,32 @@ export function csvCell(value: unknown, style: CsvStyle, type?: DataType): strin
   return NEEDS_QUOTES.test(text) || text.includes(style.delimiter) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-function writeAny(out: ByteWriter, value: unknown, style: CsvStyle, type: DataType): void {
-  out.text(csvCell(value, style, type));
-}
-
-/** Writes text that needs no quotes. `firsts` marks the characters that are in doubt at the start of a cell. */
-function writeBareText(out: ByteWriter, value: unknown, escapes: Uint8Array, firsts: Uint8Array): boolean {
-  const start = out.length;
-  if (!writePlainText(out, value, escapes)) return false;
-  const { bytes, length } = out;
-  if (length > start && firsts[bytes[start]] === 0 && bytes[length - 1] !== 0x20) return true;
-  out.length = start;
-  return false;
+/** Puts text that needs no quotes. */
+function putBareText(view: DataView, at: number, value: unknown, delimiter: number, escapeFormulas: boolean): number {
+  const end = putPlainText(view, at, value, delimiter);
+  if (end <= at || view.getUint8(end - 1) === SPACE) return DECLINED;
+  const first = view.getUint8(at);
+  const isInDoubt = first === SPACE || first === BACKSLASH || (escapeFormulas && FORMULA_STARTS.includes(first));
+  return isInDoubt ? DECLINED : end;
 }
 
 /** A writer of one line, with a cell for each of `columnsOf(type)`. */
 export function compileCsvWriter(type: DataType, style: CsvStyle): ValueWriter {
   const code = new Emitter();
-  const escapes = escapeTable(`"${style.delimiter}`);
-  const firsts = escapeTable(style.escapeFormulas ? ' \\-+=@' : ' \\');
+  // A delimiter beyond ASCII never occurs in plain text, so any ASCII character can stand in for it.
+  const delimiter = Math.min(style.delimiter.charCodeAt(0), 0x7f);
 
-  const quickWay = (cell: DataType, value: Code, eventField?: FieldType): Code => {
-    if (cell.kind === 'int' || cell.kind === 'float') return code.digits(cell, value, eventField);
-    if (cell.kind === 'decimal') return code.call(writeFraction, value, cell.scale, true);
-    if (cell.kind === 'timestamp') return code.call(writeTimestamp, value);
-    const text = cell.kind === 'boolean' ? js`${value} === true ? 'true' : ${value} === false ? 'false' : null` : value;
-    return code.call(writeBareText, text, escapes, firsts);
+  const quickWay = (cell: DataType, value: Code, eventField?: FieldType): Code | undefined => {
+    if (cell.kind === 'int' || cell.kind === 'float') return code.putNumber(cell, value, eventField);
+    if (cell.kind === 'decimal') return code.put(putFraction, value, cell.scale, true);
+    if (cell.kind === 'boolean') return code.put(putBoolean, value);
+    if (cell.kind === 'timestamp') return code.put(putTimestamp, value);
+    return isText(cell) ? code.put(putBareText, value, delimiter, style.escapeFormulas) : undefined;
   };
 
   const emitCells = (cells: DataType, value: Code, mayBeNull: boolean, eventField?: FieldType): void => {
     if (!hasFields(cells)) {
-      code.statement(js`if (!${quickWay(cells, value, eventField)}) ${code.call(writeAny, value, style, cells)};`);
+      code.value(value, quickWay(cells, value, eventField), (out, cell) => out.text(csvCell(cell, style, cells)));
       return;
     }
     const guarded = mayBeNull || cells.nullable === true;
@@ -72,13 +70,12 @@ export function compileCsvWriter(type: DataType, style: CsvStyle): ValueWriter {
       if (i > 0) code.text(style.delimiter);
       const inner = code.field(value, field.name, guarded);
       const innerMayBeNull = guarded || field.optional === true;
-      if (value === event) code.eventField(field, inner, () => emitCells(field.type, inner, innerMayBeNull, field));
+      if (value === EVENT) code.eventField(field, inner, () => emitCells(field.type, inner, innerMayBeNull, field));
       else emitCells(field.type, inner, innerMayBeNull);
     }
   };
 
-  const event = js`value`;
-  emitCells(type, event, false);
+  emitCells(type, EVENT, false);
   code.text('\n');
   return code.finish();
 }

@@ -1,13 +1,10 @@
-// Numbers and times as ASCII, without making a string. Each function writes the value and returns true, or writes
-// nothing and returns false when the value needs the general path.
-import type { ByteWriter } from '../../core/byte-writer.ts';
+// Numbers and times as ASCII, without making a string. The exported functions are `Put`s.
 import { EXACT_DIGITS_BELOW } from '../../core/decimal.ts';
+import { DECLINED } from './put.ts';
 
 const MINUS = 0x2d;
 const POINT = 0x2e;
 const ZERO = 0x30;
-/** Room for the longest value, and for the wide stores that run past its end. */
-const ROOM = 32;
 const MOST_PLACES = 8;
 const POWERS = Int32Array.from({ length: MOST_PLACES + 1 }, (_, power) => 10 ** power);
 
@@ -46,13 +43,12 @@ function putWhole(view: DataView, at: number, n: number): number {
   return next + 8;
 }
 
-export function writeInteger(out: ByteWriter, value: unknown): boolean {
-  if (typeof value !== 'number' || !Number.isSafeInteger(value)) return false;
-  out.reserve(ROOM);
-  let at = out.length;
-  if (value < 0) out.bytes[at++] = MINUS;
-  out.length = putWhole(out.view, at, Math.abs(value));
-  return true;
+export function putInteger(view: DataView, at: number, value: unknown): number {
+  if (typeof value !== 'number') return DECLINED;
+  if ((value | 0) === value && value >= 0 && value < 10_000) return putUpTo4(view, at, value | 0);
+  if (!Number.isSafeInteger(value)) return DECLINED;
+  view.setUint8(at, MINUS);
+  return putWhole(view, value < 0 ? at + 1 : at, Math.abs(value));
 }
 
 /** The number of places to try for a float. Without a hint, a guess still catches most prices and readings. */
@@ -61,33 +57,29 @@ export function placesFor(hint = 6): number {
 }
 
 /**
- * Writes a number that has at most `places` places: all of them if `padded`, or else as `String` would. A decimal of
+ * Stores a number that has at most `places` places: all of them if `padded`, or else as `String` would. A decimal of
  * up to 15 digits that rounds to the value is its shortest form, so one division proves the digits right.
  */
-export function writeFraction(out: ByteWriter, value: unknown, places: number, padded: boolean): boolean {
-  if (typeof value !== 'number' || places > MOST_PLACES) return false;
+export function putFraction(view: DataView, start: number, value: unknown, places: number, padded: boolean): number {
+  if (typeof value !== 'number' || places > MOST_PLACES) return DECLINED;
   const size = Math.abs(value);
   const factor = POWERS[places];
   const scaled = Math.floor(size * factor + 0.5);
-  if (scaled / factor !== size || scaled >= EXACT_DIGITS_BELOW) return false;
-  if (size < 1e-6 && size !== 0 && !padded) return false; // `String` turns to an exponent here.
+  if (scaled / factor !== size || scaled >= EXACT_DIGITS_BELOW) return DECLINED;
+  if (size < 1e-6 && size !== 0 && !padded) return DECLINED; // `String` turns to an exponent here.
 
-  out.reserve(ROOM);
-  const { bytes, view } = out;
-  let at = out.length;
-  if (value < 0) bytes[at++] = MINUS;
+  view.setUint8(start, MINUS);
   const whole = Math.floor(size);
   const fraction = (scaled - whole * factor) | 0;
-  at = putWhole(view, at, whole);
+  let at = putWhole(view, value < 0 ? start + 1 : start, whole);
   if (padded ? places > 0 : fraction > 0) {
-    bytes[at] = POINT;
+    view.setUint8(at, POINT);
     if (places <= 4) view.setInt32(at + 1, QUADS[fraction * POWERS[4 - places]], true);
     else putExactly8(view, at + 1, fraction * POWERS[8 - places]);
     at += places + 1;
-    if (!padded) while (bytes[at - 1] === ZERO) at--;
+    if (!padded) while (view.getUint8(at - 1) === ZERO) at--;
   }
-  out.length = at;
-  return true;
+  return at;
 }
 
 const MS_PER_DAY = 86_400_000;
@@ -102,11 +94,11 @@ function framedPair(before: number, n: number, after: number): number {
   return before | ((QUADS[n] >> 16) << 8) | (after << 24);
 }
 
-/** Writes a Date as `toISOString` would. Years are counted from March, so that the leap day comes last. */
-export function writeTimestamp(out: ByteWriter, value: unknown): boolean {
-  if (!(value instanceof Date)) return false;
+/** Stores a Date as `toISOString` would. Years are counted from March, so that the leap day comes last. */
+export function putTimestamp(view: DataView, at: number, value: unknown): number {
+  if (!(value instanceof Date)) return DECLINED;
   const time = value.getTime();
-  if (!(time >= YEAR_1_MS && time < YEAR_10000_MS)) return false;
+  if (!(time >= YEAR_1_MS && time < YEAR_10000_MS)) return DECLINED;
   const epochDay = Math.floor(time / MS_PER_DAY);
   const ms = (time - epochDay * MS_PER_DAY) | 0;
 
@@ -123,8 +115,6 @@ export function writeTimestamp(out: ByteWriter, value: unknown): boolean {
   const minutes = (seconds / 60) | 0;
   const hours = (minutes / 60) | 0;
 
-  out.reserve(ROOM);
-  const { view, length: at } = out;
   view.setInt32(at, QUADS[year], true);
   view.setInt32(at + 4, framedPair(MINUS, month, MINUS), true);
   view.setInt16(at + 8, QUADS[day] >> 16, true);
@@ -132,34 +122,29 @@ export function writeTimestamp(out: ByteWriter, value: unknown): boolean {
   view.setInt16(at + 14, QUADS[minutes - hours * 60] >> 16, true);
   view.setInt32(at + 16, framedPair(0x3a /* : */, seconds - minutes * 60, POINT), true);
   view.setInt32(at + 20, (QUADS[ms - seconds * 1000] >> 8) | (0x5a /* Z */ << 24), true);
-  out.length = at + 24;
-  return true;
+  return at + 24;
 }
 
-/** Writes integers that often repeat, such as the time that all sources of a tick share. */
-export class RepeatedInteger {
-  readonly #last = Float64Array.of(Number.NaN);
-  readonly #words = new Int32Array(4);
-  #size = 0;
-
-  write(out: ByteWriter, value: unknown): boolean {
-    if (typeof value !== 'number' || value < 0) return false;
-    const at = out.length;
-    const words = this.#words;
-    if (value === this.#last[0]) {
-      out.reserve(ROOM);
-      const { view } = out;
-      view.setInt32(at, words[0], true);
-      view.setInt32(at + 4, words[1], true);
-      view.setInt32(at + 8, words[2], true);
-      view.setInt32(at + 12, words[3], true);
-      out.length = at + this.#size;
-      return true;
-    }
-    if (!writeInteger(out, value)) return false;
-    for (let i = 0; i < 4; i++) words[i] = out.view.getInt32(at + 4 * i, true);
-    this.#last[0] = value;
-    this.#size = out.length - at;
-    return true;
-  }
+/** Stores integers that often repeat, such as the time that all sources of a tick share. */
+export function repeatedIntegerPutter(): typeof putInteger {
+  const last = Float64Array.of(Number.NaN);
+  /** The text of `last` as four words, and its length. */
+  const kept = new Int32Array(5);
+  const remember = (view: DataView, at: number, value: number): number => {
+    const end = putInteger(view, at, value);
+    if (end === DECLINED || value < 0) return end;
+    for (let i = 0; i < 4; i++) kept[i] = view.getInt32(at + 4 * i, true);
+    kept[4] = end - at;
+    last[0] = value;
+    return end;
+  };
+  return (view, at, value) => {
+    if (typeof value !== 'number') return DECLINED;
+    if (value !== last[0]) return remember(view, at, value);
+    view.setInt32(at, kept[0], true);
+    view.setInt32(at + 4, kept[1], true);
+    view.setInt32(at + 8, kept[2], true);
+    view.setInt32(at + 12, kept[3], true);
+    return at + kept[4];
+  };
 }

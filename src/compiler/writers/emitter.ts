@@ -2,14 +2,19 @@ import type { ByteWriter } from '../../core/byte-writer.ts';
 import { fieldOf } from '../../core/columns.ts';
 import type { DataType, FieldType } from '../../core/types.ts';
 import { type Code, joinCode, js, Scope } from '../code.ts';
-import { placesFor, RepeatedInteger, writeFraction, writeInteger } from './digits.ts';
-import { SourceCache } from './source-cache.ts';
+import { placesFor, putFraction, putInteger, repeatedIntegerPutter } from './digits.ts';
+import { DECLINED, PUT_ROOM, type Put } from './put.ts';
+import { LONGEST_KEPT, SourceCache } from './source-cache.ts';
 
 /** Appends a value of the type that it was compiled for. `source` is the index of the event's source. */
 export type ValueWriter = (out: ByteWriter, value: unknown, source: number) => void;
 
+/** The event, in a writer's statements. */
+export const EVENT = js`value`;
+
 /** Longer constant text is copied, not stored word by word. */
 const LONGEST_STORED = 128;
+const MAKE_ROOM = js`out.length = at; out.reserve(room); view = out.view;`;
 
 /** Code that reads a field. An absent one must not be found on the prototype. */
 export function readField(scope: Scope, object: Code, name: string): Code {
@@ -17,11 +22,16 @@ export function readField(scope: Scope, object: Code, name: string): Code {
   return name in Object.prototype ? js`${scope.constant(fieldOf)}(${object}, ${key})` : js`${object}[${key}]`;
 }
 
-/** Collects the statements of a `ValueWriter`. Constant text that is adjacent is joined and written at once. */
+/**
+ * Collects the statements of a `ValueWriter`. Adjacent constant text is joined and written at once. The writer keeps
+ * its position in `at`, and reserves room for all its statements at the start, in each loop and after a general write.
+ */
 export class Emitter {
   readonly #scope = new Scope();
   readonly #statements: Code[] = [];
   #pendingText = '';
+  /** In bytes. It starts with what a wide store may run over. */
+  #room = 8;
 
   /** Writes constant text. It enters the code as numbers only. */
   text(text: string): void {
@@ -45,23 +55,33 @@ export class Emitter {
     return name;
   }
 
-  /** Code that calls `write(out, value, ...rest)`. */
-  call<Rest extends unknown[]>(
-    write: (out: ByteWriter, value: unknown, ...rest: Rest) => unknown,
-    value: Code,
-    ...rest: Rest
-  ): Code {
-    const parts = rest.map((part) =>
-      typeof part === 'number' || typeof part === 'boolean' ? part : this.#scope.constant(part),
-    );
-    return js`${this.#scope.constant(write)}(${joinCode([js`out`, value, ...parts], js`, `)})`;
+  /** Code that calls `put` on a value. */
+  put<Rest extends (number | boolean)[]>(put: Put<Rest>, value: Code, ...rest: Rest): Code {
+    const parts = rest.map((part) => js`, ${part}`);
+    return js`${this.#scope.constant(put)}(view, at, ${value}${joinCode(parts, js``)})`;
   }
 
-  /** Code that tries to write an int or a float as digits, and gives whether it did. */
-  digits(type: DataType, value: Code, eventField?: FieldType): Code {
-    if (type.kind === 'float') return this.call(writeFraction, value, placesFor(type.decimals), false);
-    if (eventField?.name !== 'eventtime') return this.call(writeInteger, value);
-    return js`${this.#scope.constant(new RepeatedInteger())}.write(out, ${value})`;
+  /** Code that puts an int or a float. */
+  putNumber(type: DataType, value: Code, eventField?: FieldType): Code {
+    if (type.kind === 'float') return this.put(putFraction, value, placesFor(type.decimals), false);
+    return this.put(eventField?.name === 'eventtime' ? repeatedIntegerPutter() : putInteger, value);
+  }
+
+  /** Writes a value by `quick`, which puts it, or else by `general`, which takes any value of any size. */
+  value(value: Code, quick: Code | undefined, general: (out: ByteWriter, value: unknown) => void): void {
+    const slow = js`out.length = at; ${this.#scope.constant(general)}(out, ${value}); at = out.length; ${MAKE_ROOM}`;
+    this.#room += PUT_ROOM;
+    this.statement(quick ? js`if ((end = ${quick}) !== ${DECLINED}) at = end; else { ${slow} }` : slow);
+  }
+
+  /** Emits `body` for each item of an array, with `separator` between them. */
+  each(array: Code, separator: string, body: (item: Code) => void): void {
+    const index = this.variable(js`0`);
+    this.statement(js`for (; ${index} < ${array}.length; ${index}++) { ${MAKE_ROOM} if (${index} > 0) {`);
+    this.text(separator);
+    this.statement(js`}`);
+    body(this.variable(js`${array}[${index}]`));
+    this.statement(js`}`);
   }
 
   /** Emits `body`, which writes a field of the event. If that is `source`, it runs only when the object is new. */
@@ -71,26 +91,32 @@ export class Emitter {
       return;
     }
     const cache = this.#scope.constant(new SourceCache());
-    this.statement(js`if (!${cache}.replay(out, source, ${value})) {`);
-    const start = this.variable(js`out.length`);
+    this.#room += LONGEST_KEPT;
+    this.statement(js`if ((end = ${cache}.replay(view, at, source, ${value})) !== ${DECLINED}) at = end; else {`);
+    const start = this.variable(js`at`);
     body();
-    this.statement(js`${cache}.keep(out, source, ${value}, ${start}); }`);
+    this.statement(js`${cache}.keep(view, ${start}, at, source, ${value}); }`);
   }
 
-  /** The writer, whose statements find the event in `value`. */
   finish(): ValueWriter {
     this.#flushText();
     return this.#scope.evaluate(js`function write(out, value, source) {
-      let at, view;
+      const room = ${this.#room};
+      out.reserve(room);
+      let at = out.length, view = out.view, end = 0;
       ${joinCode(this.#statements)}
+      out.length = at;
     }`);
   }
 
   #flushText(): void {
     const bytes = Buffer.from(this.#pendingText);
     this.#pendingText = '';
-    if (bytes.length > LONGEST_STORED) this.#statements.push(js`out.append(${this.#scope.constant(bytes)});`);
-    else if (bytes.length > 0) this.#statements.push(wideStores(bytes));
+    if (bytes.length === 0) return;
+    this.#room += bytes.length;
+    const stores =
+      bytes.length > LONGEST_STORED ? js`out.bytes.set(${this.#scope.constant(bytes)}, at);` : wideStores(bytes);
+    this.#statements.push(js`${stores} at += ${bytes.length};`);
   }
 }
 
@@ -108,7 +134,5 @@ function wideStores(bytes: Buffer): Code {
     );
     offset += wide ? 8 : 4;
   }
-  return js`at = out.length;
-    if (at + ${padded.length} > out.bytes.length) out.reserve(${padded.length});
-    view = out.view; ${joinCode(stores, js` `)} out.length = at + ${bytes.length};`;
+  return joinCode(stores, js` `);
 }

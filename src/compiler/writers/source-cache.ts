@@ -1,5 +1,7 @@
-import type { ByteWriter } from '../../core/byte-writer.ts';
+import { DECLINED } from './put.ts';
 
+/** In bytes. */
+export const LONGEST_KEPT = 2048;
 const MOST_SOURCES = 2 ** 16;
 const MOST_WORDS = 2 ** 20;
 /** Per source: its first word, its size in bytes, and how many words are set aside for it. */
@@ -16,27 +18,24 @@ export class SourceCache {
   readonly #words = new Float64Array(MOST_WORDS);
   #usedWords = 0;
 
-  /** Writes what was kept for this very object, if anything. */
-  replay(out: ByteWriter, index: number, object: unknown): boolean {
-    if (index >= this.#objects.length || this.#objects[index] !== object) return false;
-    const size = this.#slots[index * SLOT_SIZE + 1];
-    out.reserve(size + 8);
-    const { view, length } = out;
+  /** Stores what was kept for this very object, if anything. Like a `Put`, but it needs `LONGEST_KEPT` bytes. */
+  replay(view: DataView, start: number, index: number, object: unknown): number {
+    const objects = this.#objects;
+    if (index >= objects.length || objects[index] !== object) return DECLINED;
     const words = this.#words;
-    const end = length + size;
-    for (let at = length, word = this.#slots[index * SLOT_SIZE]; at < end; at += 8) {
+    const end = start + this.#slots[index * SLOT_SIZE + 1];
+    for (let at = start, word = this.#slots[index * SLOT_SIZE]; at < end; at += 8) {
       view.setFloat64(at, words[word++], true);
     }
-    out.length = end;
-    return true;
+    return end;
   }
 
-  /** Keeps what `out` holds from `start` on as the bytes of `object`. */
-  keep(out: ByteWriter, index: number, object: unknown, start: number): void {
-    if (index >= MOST_SOURCES) return;
+  /** Keeps `view[start .. end)` as the bytes of `object`. The eight bytes after them are overwritten. */
+  keep(view: DataView, start: number, end: number, index: number, object: unknown): void {
+    const size = end - start;
+    if (index >= MOST_SOURCES || size > LONGEST_KEPT) return;
     const slots = this.#slots;
     const slot = index * SLOT_SIZE;
-    const size = out.length - start;
     const count = (size + 7) >> 3;
     if (count > slots[slot + 2]) {
       if (this.#usedWords + count > MOST_WORDS) return;
@@ -48,10 +47,9 @@ export class SourceCache {
     while (this.#objects.length <= index) this.#objects.push(this);
     this.#objects[index] = this;
 
-    out.reserve(8);
-    out.view.setFloat64(out.length, 0);
+    view.setFloat64(end, 0);
     for (let i = 0; i < count; i++) {
-      const word = out.view.getFloat64(start + 8 * i, true);
+      const word = view.getFloat64(start + 8 * i, true);
       if (Number.isNaN(word)) return; // The bits of a NaN may change in a copy.
       this.#words[slots[slot] + i] = word;
     }
