@@ -15,7 +15,10 @@ export interface DocumentWriter {
 }
 
 export interface Encoder {
-  /** Appends one event. This is the hot path. A throw fails this event alone, for the sinks that use this encoder. */
+  /**
+   * Appends one event. This is the hot path. A throw fails this event alone, for the sinks that use this encoder.
+   * Tombstones have no bytes, and reach neither this nor a document.
+   */
   encode(event: Event, out: ByteWriter): void;
   /** How many bytes at the end of each event are a line break. */
   readonly terminatorBytes: number;
@@ -44,6 +47,8 @@ export interface Format<Options extends z.ZodObject = z.ZodObject> {
   readonly extensions: readonly string[];
   readonly options: Options;
   readonly carriers: readonly Carrier[];
+  /** An event has the same bytes for every carrier and topic, so one encoding serves files and brokers alike. */
+  readonly sameBytesEverywhere?: boolean;
   /** A document has fixed columns, so it holds the events of one Master. */
   readonly oneMasterPerDocument?: boolean;
   /**

@@ -23,9 +23,11 @@ export interface Receipt {
  * - `retry`: back off, then write the same batch again;
  * - `reconnect`: the same, with `close` and `connect` first;
  * - `fail`: count the batch's pending events as failed, and go on with the next batch;
- * - `stop`: the sink can never work (credentials, a missing stream), so all that it is offered fails.
+ * - `stop`: the sink can never work (credentials, a missing stream), so all that it is offered fails;
+ * - `finish`: the sink has all that it wants (a file limit), so the rest is dropped;
+ * - `quit`: the same, and the run ends too (a closed pipe).
  */
-export type Recovery = 'retry' | 'reconnect' | 'fail' | 'stop';
+export type Recovery = 'retry' | 'reconnect' | 'fail' | 'stop' | 'finish' | 'quit';
 
 /** The message names the destination, the cause and the mend, and holds no secret. Any other error means `stop`. */
 export class SinkError extends Error {
@@ -60,6 +62,10 @@ export interface Sink {
   close(): Promise<void>;
   /** Delivery joins waiting batches up to about this size. A sink still splits them to its service's limits. */
   readonly batchBytes?: number;
+  /** While this is true nobody listens, so events are counted as dropped without being encoded. */
+  readonly idle?: boolean;
+  /** The port that the sink listens on, once connected. */
+  readonly port?: number;
   /** Tells the sink that a source has stopped or runs again, in order with the events. */
   sourceChanged?(master: number, source: number, running: boolean): void;
 }
@@ -68,7 +74,10 @@ export interface SinkContext {
   readonly name: string;
   /** The run's Masters, by `Batch.masters`. A reload may add to them; an index never changes its meaning. */
   masters(): readonly MasterInfo[];
+  /** Whether this sink is offered that Master's events. The option `master` narrows them. */
+  takes(master: number): boolean;
   readonly format: Format;
+  /** A reload replaces it. */
   readonly encoder: Encoder;
   readonly clock: Clock;
   readonly log: Logger;
@@ -84,6 +93,8 @@ export interface SinkType<Options extends z.ZodObject = z.ZodObject> {
   readonly schemes: readonly string[];
   readonly summary: string;
   readonly carrier: Carrier;
+  /** A side view of the run: it never slows it, keeps it going or changes its exit code. */
+  readonly tap?: boolean;
   /** A strict object with snake_case keys; each has an `OptionMeta`. */
   readonly options: Options;
   /** Other accepted names of options, mapped to ours. */
