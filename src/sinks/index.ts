@@ -1,6 +1,16 @@
 import type { SinkType } from '../core/sink.ts';
+import { eventhubs } from './eventhubs/index.ts';
+import { kinesis } from './kinesis.ts';
+import { mqtt } from './mqtt/index.ts';
+import { pubsub } from './pubsub/index.ts';
+import { webhook } from './webhook/index.ts';
 
 /** Every kind of sink. Each loads its client library on first use. */
 export const sinkTypes: readonly SinkType[] = [
   // One line each.
+  kinesis,
+  pubsub,
+  eventhubs,
+  mqtt,
+  webhook,
 ];

@@ -1,4 +1,6 @@
 // What the sinks that speak over a network have in common.
+import { once } from 'node:events';
+import { connect } from 'node:net';
 import { messageOf } from '../core/errors.ts';
 import { parsed } from '../core/options.ts';
 import { SinkError } from '../core/sink.ts';
@@ -55,4 +57,19 @@ export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal, destinat
     signal.addEventListener('abort', abort);
     work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
   });
+}
+
+/** Opens a TCP connection and closes it again. It rejects with the socket's own error. */
+export async function probePort(
+  address: { readonly host: string; readonly port: number },
+  timeoutMs: number,
+  signal: AbortSignal,
+): Promise<void> {
+  const socket = connect({ host: address.host, port: address.port, timeout: timeoutMs });
+  socket.on('timeout', () => socket.destroy(Object.assign(new Error('timed out'), { code: 'ETIMEDOUT' })));
+  try {
+    await once(socket, 'connect', { signal });
+  } finally {
+    socket.destroy();
+  }
 }
