@@ -1,0 +1,80 @@
+import { fieldOf, hasFields, SCALAR_FIELD } from '../core/columns.ts';
+import { isJson } from '../core/data/content.ts';
+import { HEAD_LENGTH } from '../core/data/csv-dialect.ts';
+import { CsvTable, type ReadOptions } from '../core/data/csv-table.ts';
+import { type DataRecord, JsonSplitter } from '../core/data/json-splitter.ts';
+import { restore } from '../core/data/restore.ts';
+import type { Splitter } from '../core/data/splitter.ts';
+import type { DataType } from '../core/types.ts';
+import { type Bytes, DataInput, decode, peek } from './read-data-input.ts';
+
+export interface ReadDataOptions extends ReadOptions {
+  /** What the path `-` reads; by default, standard input. */
+  readonly stdin?: Bytes;
+}
+
+export interface DataChunk {
+  /** At least one. */
+  readonly values: unknown[];
+  /** The line on which each value starts, or its row number in a Parquet file; from 1. */
+  readonly lines: number[];
+}
+
+async function* split<Item>(text: AsyncIterable<string>, splitter: Splitter<Item>): AsyncIterable<Item[]> {
+  for await (const piece of text) yield splitter.push(piece, false);
+  yield splitter.push('', true);
+}
+
+async function* restored(
+  chunks: AsyncIterable<DataRecord[]>,
+  type: DataType | undefined,
+  unwrap = (value: unknown): unknown => value,
+): AsyncIterable<DataRecord[]> {
+  for await (const records of chunks) {
+    yield type ? records.map(({ line, value }) => ({ line, value: restore(unwrap(value), type) })) : records;
+  }
+}
+
+async function* readRecords(input: DataInput, options: ReadOptions): AsyncIterable<DataRecord[]> {
+  const { name } = input;
+  const { type } = options;
+  const { bytes, isParquet, isPacked } = await input.open();
+  if (isParquet) {
+    const { readParquet } = await import('./read-data-parquet.ts');
+    const path = (isPacked ? undefined : await input.rereadablePath()) ?? (await input.copy(bytes));
+    const unwrap = type && !hasFields(type) ? (row: unknown) => fieldOf(row, SCALAR_FIELD) : undefined;
+    yield* restored(readParquet(path, name), type, unwrap);
+    return;
+  }
+
+  const { head: pieces, all: text } = await peek(decode(bytes, name), HEAD_LENGTH);
+  const head = pieces.join('');
+  const holdsJsonScalars = type && !hasFields(type) && !head.trimStart().startsWith(SCALAR_FIELD);
+  if (holdsJsonScalars || isJson(head, name)) {
+    yield* restored(split(text, new JsonSplitter(name, head, options.onBadRecord)), type);
+    return;
+  }
+
+  const table = new CsvTable(name, head, options);
+  const path = (await input.rereadablePath()) ?? (await input.copy(text));
+  const pass = async () => split(decode((await input.open(path)).bytes, name), table.splitter());
+  for await (const rows of await pass()) table.survey(rows);
+  const read = table.reader();
+  for await (const rows of await pass()) yield read(rows);
+}
+
+/**
+ * Streams the records of a CSV, TSV, JSON, NDJSON or Parquet file, gzipped or not, in bounded memory. CSV is read
+ * twice, so that each column has one type; from a pipe, CSV and Parquet go through a temporary file.
+ */
+export async function* readData(pathOrDash: string, options: ReadDataOptions = {}): AsyncIterable<DataChunk> {
+  const input = new DataInput(pathOrDash, options.stdin);
+  try {
+    for await (const records of readRecords(input, options)) {
+      if (records.length === 0) continue;
+      yield { values: records.map(({ value }) => value), lines: records.map(({ line }) => line) };
+    }
+  } finally {
+    await input.close();
+  }
+}
