@@ -1,4 +1,7 @@
 import type { SinkType } from '../core/sink.ts';
+import { duckdb } from './database/duckdb.ts';
+import { postgres } from './database/postgres.ts';
+import { sqlite } from './database/sqlite.ts';
 import { eventhubs } from './eventhubs/index.ts';
 import { kinesis } from './kinesis.ts';
 import { mqtt } from './mqtt/index.ts';
@@ -13,4 +16,7 @@ export const sinkTypes: readonly SinkType[] = [
   eventhubs,
   mqtt,
   webhook,
+  postgres,
+  sqlite,
+  duckdb,
 ];

@@ -1,0 +1,154 @@
+import type { Batch } from '../../core/batch.ts';
+import { messageOf, show } from '../../core/errors.ts';
+import { type Receipt, type Sink, type SinkContext, SinkError } from '../../core/sink.ts';
+import type { Dialect } from '../../core/sql.ts';
+import { codeOf } from '../network.ts';
+import { type ExistingColumn, mismatchesOf } from './existing-table.ts';
+import { type Change, changeOf, netChanges, type TableChanges } from './rows.ts';
+import { planTables, type Table, type TableOptions } from './tables.ts';
+
+/** One database, through its own driver. Methods throw the driver's errors, and `explain` says what they mean. */
+export interface Database {
+  readonly dialect: Dialect;
+  /** Names the database in messages, without a secret. */
+  readonly label: string;
+  open(): Promise<void>;
+  /** None if there is no such table. */
+  columnsOf(table: Table): Promise<ExistingColumn[]>;
+  create(table: Table): Promise<void>;
+  /** Readies the statements for a table, and proves that the database accepts them. */
+  prepare(table: Table): Promise<void>;
+  /** Makes all of the changes in one transaction, or none. */
+  commit(changes: readonly TableChanges[]): Promise<void>;
+  /** The recovery `fail` means that a row is at fault; the message then holds no value, so that it is logged once. */
+  explain(error: unknown): SinkError;
+  /** Makes the call in progress end soon. */
+  interrupt?(): void;
+  close(): Promise<void>;
+}
+
+/** What to do when a table lacks the constraint that an upsert needs. */
+export const NEEDS_UNIQUE_KEY = 'mode=upsert needs a primary key or a unique index on exactly the key columns';
+
+/** Loads an optional peer dependency. `install` is what to give to `npm install`. */
+export async function loadDriver<Module>(load: () => Promise<Module>, install: string): Promise<Module> {
+  try {
+    return await load();
+  } catch (error) {
+    const state = /MODULE_NOT_FOUND$/.test(codeOf(error))
+      ? 'is not installed'
+      : `does not load (${messageOf(error).split('\n')[0]})`;
+    throw new SinkError(
+      `the database driver ${state}; run "npm install ${install}", with -g if Headwater is installed globally`,
+      'stop',
+      { cause: error },
+    );
+  }
+}
+
+/** Stores each batch in one transaction. If a row is refused, it is found by halving, and the rest are stored. */
+export class DatabaseSink implements Sink {
+  readonly batchBytes = 2 ** 20;
+  readonly #database: Database;
+  readonly #options: TableOptions;
+  readonly #context: SinkContext;
+  /** By Master. */
+  #tables: readonly Table[] = [];
+  readonly #ready = new Set<Table>();
+
+  constructor(database: Database, options: TableOptions, context: SinkContext) {
+    this.#database = database;
+    this.#options = options;
+    this.#context = context;
+    this.#plan();
+  }
+
+  #plan(): void {
+    const masters = this.#context.masters();
+    const known = this.#tables;
+    if (masters.length === known.length) return;
+    const added = planTables(this.#options, masters, this.#database.dialect).slice(known.length);
+    this.#tables = [...known, ...added];
+    for (const { name, keyed } of masters.slice(known.length)) {
+      if (this.#options.mode === 'upsert' && !keyed) {
+        this.#context.log.warn(`${show(name)} has no key, so its rows are appended`, { sink: this.#context.name });
+      }
+    }
+  }
+
+  connect(signal: AbortSignal): Promise<void> {
+    return this.#attempt(signal, async () => {
+      this.#ready.clear();
+      await this.#database.open();
+      await this.#prepareTables();
+    });
+  }
+
+  async #prepareTables(): Promise<void> {
+    const database = this.#database;
+    for (const table of this.#tables) {
+      if (this.#ready.has(table)) continue;
+      const existing = await database.columnsOf(table);
+      const mismatches = existing.length > 0 ? mismatchesOf(table, existing, database.dialect) : [];
+      if (mismatches.length > 0) {
+        throw new SinkError(
+          `${database.label}: the table ${show(table.name)} does not fit the events: ${mismatches.join('; ')}. Alter it, or name another with "table"`,
+          'stop',
+        );
+      }
+      if (existing.length === 0) await database.create(table);
+      await database.prepare(table);
+      this.#ready.add(table);
+    }
+  }
+
+  write(batch: Batch, receipt: Receipt, signal: AbortSignal): Promise<void> {
+    return this.#attempt(signal, async () => {
+      this.#plan();
+      await this.#prepareTables();
+      const changes: Change[] = [];
+      for (const index of receipt.pending()) {
+        const change = changeOf(batch, index, this.#tables[batch.masters[index]]);
+        if (typeof change === 'string') receipt.fail(`${this.#database.label}: ${change}`, index);
+        else changes.push(change);
+      }
+      if (changes.length > 0) await this.#store(changes, receipt, signal);
+    });
+  }
+
+  /** Halves keep the order of the events, so a foreign key that the order of the tables breaks holds in the end. */
+  async #store(changes: readonly Change[], receipt: Receipt, signal: AbortSignal): Promise<void> {
+    signal.throwIfAborted();
+    try {
+      await this.#database.commit(netChanges(changes, this.#tables));
+    } catch (error) {
+      const { recovery, message } = this.#database.explain(error);
+      if (recovery !== 'fail') throw error;
+      if (changes.length === 1) return receipt.fail(message, changes[0].index);
+      const middle = changes.length >> 1;
+      await this.#store(changes.slice(0, middle), receipt, signal);
+      return this.#store(changes.slice(middle), receipt, signal);
+    }
+    for (const { index } of changes) receipt.deliver(index);
+  }
+
+  async #attempt(signal: AbortSignal, work: () => Promise<void>): Promise<void> {
+    const interrupt = (): void => this.#database.interrupt?.();
+    signal.addEventListener('abort', interrupt);
+    try {
+      signal.throwIfAborted();
+      await work();
+    } catch (error) {
+      if (signal.aborted) throw new SinkError(`${this.#database.label}: time ran out`, 'reconnect', { cause: error });
+      const failure = error instanceof SinkError ? error : this.#database.explain(error);
+      // No row is at fault outside a commit, so nothing will get better.
+      throw failure.recovery === 'fail' ? new SinkError(failure.message, 'stop', { cause: error }) : failure;
+    } finally {
+      signal.removeEventListener('abort', interrupt);
+    }
+  }
+
+  close(): Promise<void> {
+    return this.#database.close();
+  }
+}
