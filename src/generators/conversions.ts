@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
+import { decimalText } from '../core/decimal.ts';
 import { toJson, toText } from '../core/json.ts';
 import { wholeNumber } from '../core/options.ts';
 import { ANY, BYTES, type DataType, FLOAT, INT, orNull, STRING, unify } from '../core/types.ts';
 import type { Argument, Builtin } from './builtin.ts';
 import { conform } from './conform.ts';
-import { toSafeInt } from './maths.ts';
-import { roundTo } from './numbers.ts';
+import { finite, toSafeInt } from './maths.ts';
 import { anyParam, constantParam, notNull, nullIfNull, numberParam, pure, refuse, textParam } from './params.ts';
 
 const DECIMAL_TEXT = /^\s*[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?\s*$/i;
@@ -74,7 +74,7 @@ export const conversions: readonly Builtin[] = [
     params: [numberParam('x'), constantParam('decimals', wholeNumber(0, 22))],
     examples: ['toFixed(float(1, 100), 2)'],
     type: STRING,
-    draw: (_random, _moment, x: number, decimals: number) => roundTo(x, decimals).toFixed(decimals),
+    draw: (_random, _moment, x: number, decimals: number) => decimalText(finite(x, 'toFixed', x), decimals),
   }),
   pure({
     name: 'toBase',

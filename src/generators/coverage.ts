@@ -28,7 +28,10 @@ export function coveragePlan(kind: CoverageKind, sizes: readonly number[]): Cove
   if (sizes.length === 0 || !sizes.every((size) => Number.isSafeInteger(size) && size > 0)) {
     throw new InputError('a coverage plan needs at least one field, and at least one value for each');
   }
-  if (kind === 'each') return { rows: Math.max(...sizes), choice: (row, factor) => row % sizes[factor] };
+  if (kind === 'each') {
+    const rows = Math.max(...sizes);
+    return { rows, choice: (row, factor) => (row % rows) % sizes[factor] };
+  }
   if (kind === 'all' || sizes.filter((size) => size > 1).length <= 2) return allCombinations(sizes);
   const table = pairwiseRows(sizes);
   return { rows: table.length, choice: (row, factor) => table[row % table.length][factor] };

@@ -15,7 +15,7 @@ import {
 } from './params.ts';
 import { atan, atan2, cos, exp, log, pow, sin } from './portable-math.ts';
 
-function finite(result: number, name: string, x: number, y?: number): number {
+export function finite(result: number, name: string, x: number, y?: number): number {
   if (Number.isFinite(result)) return result;
   throw new InputError(`${name}(${y === undefined ? x : `${x}, ${y}`}) has no finite result`);
 }

@@ -59,7 +59,7 @@ function productRows(sizes: readonly number[], fill: (a: number, b: number, fact
 function grow(sizes: readonly number[], random: Random): Int32Array[] {
   // A Latin square covers the third factor in the rows of the first two.
   const rows = productRows(sizes, (a, b, factor) => {
-    const value = factor < 3 ? [a, b, (a + b) % sizes[0]][factor] : FREE;
+    const value = factor < 3 ? [a, b, (a + b) % sizes[1]][factor] : FREE;
     return value < sizes[factor] ? value : FREE;
   });
   for (let factor = 3; factor < sizes.length; factor++) addFactor(rows, sizes, factor, random);
