@@ -18,7 +18,8 @@ export type DataType = { readonly nullable?: boolean } & (
   | { readonly kind: 'float'; readonly decimals?: number }
   | { readonly kind: 'decimal'; readonly precision: number; readonly scale: number }
   | { readonly kind: 'array'; readonly items: DataType }
-  | { readonly kind: 'object'; readonly fields: readonly FieldType[] }
+  /** Only expressions read `hidden` fields. They sit under symbols, where no encoder sees them. */
+  | { readonly kind: 'object'; readonly fields: readonly FieldType[]; readonly hidden?: readonly FieldType[] }
 );
 
 export interface FieldType {
@@ -26,6 +27,10 @@ export interface FieldType {
   readonly type: DataType;
   /** The field may be absent, which in memory is `undefined`. Formats with fixed columns write null. */
   readonly optional?: boolean;
+  /** The least and the greatest value of a number, or of an array's numbers, where the schema states them. */
+  readonly range?: readonly [number, number];
+  /** After generation the number is multiplied by `magnitude`, with probability `frequency`. */
+  readonly anomaly?: { readonly magnitude: number; readonly frequency: number };
 }
 
 export type ObjectType = Extract<DataType, { kind: 'object' }>;
