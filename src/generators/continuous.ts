@@ -17,7 +17,7 @@ import {
   positive,
   refuse,
 } from './params.ts';
-import { exp, log, log1p } from './portable-math.ts';
+import { exp, log } from './portable-math.ts';
 import {
   betaQuantile,
   drawNormal,
@@ -32,15 +32,21 @@ const MAX_SHAPE = 1e6;
 /** No normal draw is further from the mean than this many standard deviations. */
 const NORMAL_REACH = 8.3;
 const MAX_EXPONENT = 709;
+/** Beyond this many standard deviations, probabilities are too small for a double. */
+const FAR_TAIL = 35;
 
 function truncatedQuantile(mean: number, sd: number, min: number, max: number): (p: number) => number {
   if (sd === 0 || min === max) return () => Math.min(max, Math.max(min, mean));
+  const gap = Math.max(min - mean, mean - max);
+  if (gap > FAR_TAIL * sd) {
+    // This far out, the tail is an exponential one.
+    const scale = (sd * sd) / gap;
+    const within = 1 - exp((min - max) / scale);
+    return (p) => (min > mean ? min - scale * log(1 - p * within) : max + scale * log(1 - (1 - p) * within));
+  }
   // Only the lower tail keeps its precision, so a range above the mean is mirrored.
   const side = min > mean ? -1 : 1;
   const [from, to] = [normalCdf((side * (min - mean)) / sd), normalCdf((side * (max - mean)) / sd)];
-  if (Math.max(from, to) < 1e-280) {
-    throw new InputError(`the range ${min} to ${max} is more than 35 standard deviations from the mean, ${mean}`);
-  }
   return (p) => {
     const share = Math.min(from * (1 - p) + to * p, 1 - 2 ** -53);
     return Math.min(max, Math.max(min, mean + side * sd * normalQuantile(share)));
@@ -88,8 +94,12 @@ const normal: Builtin = {
     const [, , min, max] = site.args;
     checkConstantOrder(min, max);
     const bound = truncatedNormal.bind(site);
-    // A range that is out of reach fails here, at load.
-    bound.quantile?.(0.5);
+    const [centre, spread, low = -Infinity, high = Infinity] = site.args.map(({ value }) => value as number);
+    if (bound.quantile && Math.max(low - centre, centre - high) > FAR_TAIL * spread) {
+      throw new InputError(
+        `the range ${low} to ${high} is over ${FAR_TAIL} standard deviations from the mean, ${centre}`,
+      );
+    }
     if (isGiven(min) || isGiven(max)) {
       const extremes = [min.value, max.value].filter((value) => value !== undefined);
       return bound.quantile ? { ...bound, extremes } : bound;
@@ -175,7 +185,7 @@ export const continuous: readonly Builtin[] = [
     type: FLOAT,
     law(mean) {
       checkPositive('mean', mean);
-      return { quantile: (p) => -mean * log1p(-p) };
+      return { quantile: (p) => -mean * log(1 - p) };
     },
   }),
   distribution({
@@ -214,7 +224,7 @@ export const continuous: readonly Builtin[] = [
     law(min, shape) {
       checkPositive('min', min);
       checkRange('shape', shape, 0.1);
-      return { quantile: (p) => min * exp(-log1p(-p) / shape) };
+      return { quantile: (p) => min * exp(-log(1 - p) / shape) };
     },
   }),
   distribution({

@@ -25,6 +25,7 @@ const NEVER_REPEATS = 2 ** 100;
 const FILLER_POOL_SIZE = 2 ** 20;
 /** The most arguments that one call is given. */
 const CHUNK = 8192;
+const LONGEST_SCRATCH = 256;
 
 /** One place in a text: the code points that it may hold. */
 export type Slot = readonly number[];
@@ -67,7 +68,7 @@ export function textFromSlots(slots: readonly Slot[]): Bound {
     distinct: size >= NEVER_REPEATS,
     extremes: [...new Set([spell(() => 0), spell((slot) => slot.length - 1)])],
   };
-  if (slots.some((slot) => slot.some((code) => code > 0xffff))) {
+  if ([...new Set(slots)].some((slot) => slot.some((code) => code > 0xffff))) {
     return { ...bound, draw: (random) => spell((slot) => (slot.length > 1 ? random.below(slot.length) : 0)) };
   }
   const units = slots.map((slot) => slot[0]);
@@ -91,8 +92,10 @@ export function symbolDrawer(symbols: readonly string[]): (random: Random, lengt
   const size = symbols.length;
   if (symbols.every((symbol) => symbol.length === 1)) {
     const codes = slotOf(symbols.join(''));
+    const scratches: number[][] = [];
     return (random, length) => {
-      const units = new Array<number>(length);
+      const units = scratches[length] ?? Array.from({ length }, () => 0);
+      if (length <= LONGEST_SCRATCH) scratches[length] = units;
       for (let place = 0; place < length; place++) units[place] = codes[random.below(size)];
       return textOf(units);
     };
@@ -118,9 +121,9 @@ export function lengthRange(min: number, max = min): [number, number] {
   return [min, max];
 }
 
-function drawLength(random: Random, min: number, max?: number): number {
-  const [shortest, longest] = lengthRange(min, max);
-  return shortest + random.below(longest - shortest + 1);
+function drawLength(random: Random, min: number, max = min): number {
+  lengthRange(min, max);
+  return min + random.below(max - min + 1);
 }
 
 export const alphabetParam = constantParam(

@@ -126,6 +126,12 @@ test('computed arguments give the same values as constants', () => {
   }
 });
 
+test('a truncated normal whose computed mean strays far from the range stays near the closer bound', () => {
+  const tail = integrate((x) => Math.exp(-50 * x - (x * x) / 2), 0, 0.5);
+  expect(ksMisfit(bind('normal', [computed(-50), 1, 0]).take(5000), tail)).toBeLessThan(1);
+  expect(ksMisfit(bind('normal', [computed(50), 1, -9, 0]).take(5000), (x) => 1 - tail(-x))).toBeLessThan(1);
+});
+
 test('zipf is right over 100 million ranks', () => {
   const harmonic = (n) => (n === 0 ? 0 : n === 9 ? 7129 / 2520 : Math.log(n) + 0.5772156649 + 1 / (2 * n));
   const decades = normalised(8, (decade) => harmonic(10 ** (decade + 1) - 1) - harmonic(10 ** decade - 1));

@@ -1,9 +1,10 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { keyOf, Random } from '../../src/core/random.ts';
-import * as portable from '../../src/generators/portable-math.ts';
+import { atan, atan2, cos, exp, expm1, log, log1p, pow, sin } from '../../src/generators/portable-math.ts';
 import { normalCdf, normalQuantile } from '../../src/generators/special-functions.ts';
 
+const portable = { atan, atan2, cos, exp, expm1, log, log1p, pow, sin };
 const random = Random.from(keyOf('maths'));
 const between = (min, max) => () => min + (max - min) * random.float();
 const anySize = () => 10 ** between(-320, 308)();

@@ -11,7 +11,7 @@ test.each([
   String.raw`[^a-z\s]\S\W\D.\s[\s\S]`,
   String.raw`^(?:(25[0-5]|2[0-4]\d|1?\d?\d)\.){3}(?<last>\d)$`,
   String.raw`\p{Lu}\p{Script=Greek}+[😀-😎]\u{1F680}[^\x00-\x7f]`,
-  String.raw`^a$|^b+?$|(^c|d)e`,
+  '^a$|^b+?$|(^c|d)e',
   String.raw`\b\d{3}-\d\b`,
   '(a*)*(){1000000000}',
   '',

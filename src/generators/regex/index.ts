@@ -75,8 +75,10 @@ function matchesOf(part: Part): string[] | undefined {
   if (part.kind === 'slot') return few(part.codes.map((code) => String.fromCodePoint(code)));
   if (part.kind === 'sequence') return part.parts.map(matchesOf).reduce(product, ['']);
   if (part.kind === 'choice') {
-    const options = part.parts.map(matchesOf);
-    return options.includes(undefined) ? undefined : few(options.flat() as string[]);
+    return part.parts.reduce<string[] | undefined>((all, option) => {
+      const more = all && matchesOf(option);
+      return more && few(all.concat(more));
+    }, []);
   }
   const once = matchesOf(part.part);
   let all: string[] | undefined = [];

@@ -84,9 +84,17 @@ export function padded(value: number, width: number): string {
   return width === 2 && value >= 0 && value < 100 ? TWO_DIGITS[value] : String(value).padStart(width, '0');
 }
 
+const DASH = 45;
+/** The character code of the last digit before the point. */
+const digit = (value: number): number => 48 + ((value | 0) % 10);
+
 /** `YYYY-MM-DD`. */
 export function dateText(ms: number): string {
   const { year, month, day } = civilOf(checkedTime(ms));
-  const [century, rest] = [TWO_DIGITS[(year / 100) | 0], TWO_DIGITS[year % 100]];
-  return `${century}${rest}-${TWO_DIGITS[month]}-${TWO_DIGITS[day]}`;
+  // biome-ignore format: a row for each part
+  return String.fromCharCode(
+    digit(year / 1000), digit(year / 100), digit(year / 10), digit(year), DASH,
+    digit(month / 10), digit(month), DASH,
+    digit(day / 10), digit(day),
+  );
 }
