@@ -4,6 +4,7 @@ import { choices } from './choice.ts';
 import { continuous } from './continuous.ts';
 import { conversions } from './conversions.ts';
 import { discrete } from './discrete.ts';
+import { identities } from './identities/index.ts';
 import { keyed } from './keyed.ts';
 import { lists } from './lists.ts';
 import { maths } from './maths.ts';
@@ -23,6 +24,7 @@ export const families: Readonly<Record<string, readonly Builtin[]>> = {
   'Random values': [...numbers, ...choices, ...uuids],
   Distributions: [...continuous, ...discrete],
   'Random text': [regex, ...randomText],
+  'People and places': identities,
   'Keys and distinct values': keyed,
   Series: series,
   Movement: movement,
