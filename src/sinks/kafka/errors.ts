@@ -108,6 +108,7 @@ export function connectionFailure(error: unknown, destination: string, stage: St
   else if (code.includes('ALERT')) tlsMend = 'set cert_file and key_file to a client certificate that it trusts';
   else if (code.includes('WRONG_VERSION')) tlsMend = 'if this listener has no TLS, set tls=false';
   const network = networkFailure(error, destination, tlsMend);
-  if (network) return network;
+  // Settings that have worked are not at fault, so the next connection decides whether the trouble lasts.
+  if (network) return stage === 'working' ? new SinkError(network.message, 'retry', { cause: error }) : network;
   return stage === 'login' ? failure(loginFailure(error, options), 'stop') : failure(messageOf(error), 'retry');
 }

@@ -8,7 +8,7 @@ import { SinkError } from '../../core/sink.ts';
 import { type Cluster, topicError } from './cluster.ts';
 import { COMPRESSIONS, type Codec } from './codecs.ts';
 import { BrokerError, Code } from './errors.ts';
-import { codeInfo } from './kafkajs.ts';
+import { type Connection, codeInfo } from './kafkajs.ts';
 import type { KafkaOptions } from './options.ts';
 import { type Outcome, produce } from './produce.ts';
 import { At, type ProducerId, sealBatch } from './records.ts';
@@ -120,19 +120,20 @@ export class Producer {
 
     for (const { sealed } of parcels) sealed.attempts++;
     const timeoutMs = Math.ceil(this.#options.request_timeout * REPLICATION_SHARE);
-    const outcomes = await produce(connection, parcels, this.#acksFor(lanes), timeoutMs);
+    const outcomes = await produce(connection, parcels, this.#acksFor(lanes, connection), timeoutMs);
     return parcels.flatMap(({ lane, sealed }, i) => {
       const error = this.#settle(shipment, lane, sealed, outcomes[i]);
       if (error) errors.push(error);
+      lane.partition.lastConnection = error ? undefined : connection;
       return error || lane.events.length === 0 ? [] : [lane];
     });
   }
 
-  #acksFor(lanes: readonly Lane[]): number {
+  #acksFor(lanes: readonly Lane[], connection: Connection): number {
     const { acks } = this.#options;
     if (acks === 'all') return -1;
-    // A new partition's leader may not be ready, and would drop the records without a word.
-    return acks === '0' && lanes.every(({ partition }) => partition.proven) ? 0 : 1;
+    // With acks=0 a broker that is not the leader only hangs up, so each connection has to prove itself first.
+    return acks === '0' && lanes.every(({ partition }) => partition.lastConnection === connection) ? 0 : 1;
   }
 
   /** Makes the lane's next record batch, unless all that it has left is too large. */

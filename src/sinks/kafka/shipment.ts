@@ -117,8 +117,8 @@ export class Shipment {
   /** Fails the lane's events at these positions. */
   refuse(lane: Lane, positions: readonly number[], reason: string): void {
     for (const position of positions) this.receipt.fail(reason, lane.events[position]);
-    const refused = new Set(positions);
-    lane.events = lane.events.filter((_, position) => !refused.has(position));
+    const onlyFirst = positions.length === 1 && positions[0] === 0;
+    lane.events = onlyFirst ? lane.events.subarray(1) : lane.events.filter((index) => this.receipt.isPending(index));
   }
 
   /** Tells the receipt what has been acknowledged. */

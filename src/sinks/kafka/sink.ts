@@ -36,8 +36,10 @@ export class KafkaSink {
 
   connect(signal: AbortSignal): Promise<void> {
     return this.#attempt(signal, async (cluster) => {
-      await this.#topicsByMaster(cluster);
+      const [topic] = await this.#topicsByMaster(cluster);
       await this.#producer.identify(cluster);
+      // The address that was given may work while those that the cluster advertises do not.
+      if (topic) await cluster.leader(topic.name, topic.partitions[0].leader);
     });
   }
 

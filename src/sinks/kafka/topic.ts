@@ -27,8 +27,8 @@ export class Partition {
   readonly index: number;
   /** The id of the broker that leads it, or -1. */
   leader = -1;
-  /** Whether a broker has acknowledged anything here. */
-  proven = false;
+  /** The connection that last took records for it. */
+  lastConnection: object | undefined;
   /** The id under which its records are numbered. */
   producer: ProducerId | undefined;
   #sequence = 0;
@@ -46,7 +46,6 @@ export class Partition {
   }
 
   acknowledge(count: number): void {
-    this.proven = true;
     this.#sequence = (this.#sequence + count) % SEQUENCE_LIMIT;
   }
 }
