@@ -3,7 +3,7 @@ import type { Problem } from '../core/errors.ts';
 import type { OptionMeta } from '../core/options.ts';
 import { HIDDEN, scrub } from '../delivery/spec.ts';
 
-type Shape = Readonly<Record<string, z.ZodType>>;
+export type Shape = Readonly<Record<string, z.ZodType>>;
 
 const URL_PARTS = /^([a-z][\w+.-]*:\/\/)(?:([^/?#]*)@)?([^/?#@]*)([^@]*)$/i;
 const URL_PASSWORD = /(?<=:\/\/[^/:@]*:).*(?=@)/s;

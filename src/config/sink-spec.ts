@@ -9,7 +9,7 @@ import { suggestion } from '../core/suggest.ts';
 import type { SinkSpec } from '../delivery/spec.ts';
 import { findFormat, formats } from '../encoders/index.ts';
 import { splitExtension } from '../sinks/documents/naming.ts';
-import { hideInProblems, metaOf, redact } from './sink-secrets.ts';
+import { hideInProblems, metaOf, redact, type Shape } from './sink-secrets.ts';
 
 /** The options that every sink has. */
 export const deliveryOptions = z.strictObject({
@@ -104,7 +104,7 @@ export function checkSink(draft: SinkDraft, { defaults, fromNetwork }: SinkReadi
   const problems = new Problems();
   const settings = respell(draft, problems);
   const format = chooseFormat(type, settings, defaults);
-  const shape = { ...format.options.shape, ...type.options.shape, ...deliveryOptions.shape };
+  const shape: Shape = { ...format.options.shape, ...type.options.shape, ...deliveryOptions.shape };
 
   if (fromNetwork && (type.tap || type.name === 'stdout')) {
     problems.add(`a ${type.name} sink cannot be added over the network`, settings.place);
@@ -117,13 +117,13 @@ export function checkSink(draft: SinkDraft, { defaults, fromNetwork }: SinkReadi
   }
 
   const { shown, secrets } = redact(toPlain(settings) as Record<string, unknown>, shape);
-  const check = <Schema extends z.ZodObject>(schema: Schema): z.output<Schema> | undefined => {
+  const check = <T>(schema: z.ZodType<T> & { readonly shape: Shape }): T | undefined => {
     const entries = new Map<string, Entry>();
     for (const key of Object.keys(schema.shape)) {
       const entry = settings.entries.get(key) ?? defaultEntry(key, defaults);
       if (entry) entries.set(key, entry);
     }
-    return checkNode(schema as z.ZodType<z.output<Schema>>, { ...settings, entries }, problems);
+    return checkNode(schema, { ...settings, entries }, problems);
   };
   const [delivery, options, formatOptions] = [check(deliveryOptions), check(type.options), check(format.options)];
   if (!delivery || !options || !formatOptions || problems.all.length > 0) {

@@ -195,7 +195,7 @@ export class Outlet {
     const { clock, log } = this.#context;
     const { signal } = this.#abort;
     for (let failures = 0; this.isLive && !signal.aborted; ) {
-      const settledBefore = this.#ledger.offered - this.#ledger.pending - this.#ledger.dropped;
+      const settledBefore = this.#ledger.delivered + this.#ledger.failed;
       try {
         if (this.#mustReconnect) await this.#reconnect(signal);
         await call(signal);

@@ -29,6 +29,7 @@ function delimitedFormat(name: string, summary: string, mediaType: string, usual
       }),
     }),
     carriers: ['documents', 'messages'],
+    sameBytesEverywhere: true,
     oneMasterPerDocument: true,
     tolerance: 'values',
     async create(options, { masters }) {

@@ -10,6 +10,7 @@ export const ndjson = defineFormat({
   extensions: ['ndjson', 'jsonl'],
   options: z.strictObject({}),
   carriers: ['documents', 'messages'],
+  sameBytesEverywhere: true,
   tolerance: 'any',
   async create(_options, { masters, carrier }) {
     return {

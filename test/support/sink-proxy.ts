@@ -12,7 +12,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 export async function startProxy(targetPort) {
   const sockets = new Set();
   let delayMs = 0;
-  let stalled;
+  let stalled = [];
 
   function relay(from, to, direction) {
     sockets.add(from);
@@ -21,7 +21,7 @@ export async function startProxy(targetPort) {
       from.pause();
       passing = passing.then(async () => {
         if (direction === 'requests' && delayMs > 0) await sleep(delayMs);
-        while (stalled?.includes(direction) && !to.destroyed) await sleep(5);
+        while (stalled.includes(direction) && !to.destroyed) await sleep(5);
         to.write(chunk, () => from.resume());
       });
     });
@@ -59,7 +59,7 @@ export async function startProxy(targetPort) {
       stalled = direction ? [direction] : ['requests', 'replies'];
     },
     resume() {
-      stalled = undefined;
+      stalled = [];
     },
   };
   await proxy.start();

@@ -1,3 +1,6 @@
+import { nameClaimer } from '../../core/names.ts';
+import type { SinkContext } from '../../core/sink.ts';
+
 /** A path in three parts, which together are the path. */
 export interface PathParts {
   readonly stem: string;
@@ -12,4 +15,70 @@ export function splitExtension(path: string): PathParts {
   const rest = path.slice(0, path.length - compression.length);
   const extension = /(?<=[^/\\])\.[a-z][a-z\d]*$/i.exec(rest)?.[0] ?? '';
   return { stem: rest.slice(0, rest.length - extension.length), extension, compression };
+}
+
+/** The indexes of the Masters whose events a sink takes. */
+export function mastersOf(context: SinkContext): number[] {
+  return [...context.masters().keys()].filter((master) => context.takes(master));
+}
+
+/** A Master's name is the user's text, and must not lead out of the folder. */
+const FILE_NAMES = {
+  clean: (name: string) => name.replace(/[^\p{L}\p{N}._-]|^\.|^$/gu, '_'),
+  fold: (name: string) => name.toLowerCase(),
+  maxBytes: 120,
+};
+
+/** Names documents `<stem>[_<master>][_<n>].<extension>`, or in a folder `<master>[_<n>].<extension>`. */
+export class Naming {
+  /** Each Master has documents of its own. */
+  readonly splitsMasters: boolean;
+  /** All names start with this. */
+  readonly prefix: string;
+  readonly #parts: PathParts;
+  readonly #isFolder: boolean;
+  readonly #numbered: boolean;
+  readonly #context: SinkContext;
+  /** The Master that was alone at the start needs no name of its own, even if a reload adds others. */
+  readonly #soleMaster: number | undefined;
+  readonly #claim = nameClaimer(FILE_NAMES);
+  readonly #masterNames: string[] = [];
+
+  /** A `path` that is empty or ends with a slash is a folder. */
+  constructor(path: string, { numbered, gzip }: { numbered: boolean; gzip: boolean }, context: SinkContext) {
+    const masters = mastersOf(context);
+    this.#isFolder = /(^|[/\\])$/.test(path);
+    this.#numbered = numbered;
+    this.#context = context;
+    this.#soleMaster = masters.length === 1 && !this.#isFolder ? masters[0] : undefined;
+    this.splitsMasters = this.#isFolder || Boolean(context.format.oneMasterPerDocument);
+    const parts = splitExtension(path);
+    this.#parts = { ...parts, compression: parts.compression || (gzip ? '.gz' : '') };
+    this.prefix = parts.stem;
+  }
+
+  #base(master: number | undefined): string {
+    if (master === undefined || master === this.#soleMaster) return this.#parts.stem;
+    const masters = this.#context.masters();
+    while (this.#masterNames.length <= master) {
+      this.#masterNames.push(this.#claim(masters[this.#masterNames.length].name));
+    }
+    return `${this.#parts.stem}${this.#isFolder ? '' : '_'}${this.#masterNames[master]}`;
+  }
+
+  /** A path that is used as it was given gets no extension added. */
+  nameOf(master: number | undefined, number: number): string {
+    const { stem, extension, compression } = this.#parts;
+    const base = this.#base(master) + (this.#numbered ? `_${number}` : '');
+    return base + (extension || (base === stem ? '' : `.${this.#context.format.extensions[0]}`)) + compression;
+  }
+
+  /** Whether this run may write a document of this name. */
+  includes(name: string): boolean {
+    const masters = this.splitsMasters ? mastersOf(this.#context) : [undefined];
+    return masters.some((master) => {
+      const number = /^_(\d+)/.exec(name.slice(this.#base(master).length))?.[1];
+      return name === this.nameOf(master, Number(number ?? 0));
+    });
+  }
 }
