@@ -66,6 +66,7 @@ export const json = defineFormat({
         : jsonEncoder(masters, () => ['', SEPARATOR]),
       terminatorBytes: SEPARATOR.length,
       contentType: 'application/json',
+      readableOnlyWhenEnded: true,
       openDocument: arrayDocument,
     };
   },
