@@ -30,6 +30,7 @@ function delimitedFormat(name: string, summary: string, mediaType: string, usual
     }),
     carriers: ['documents', 'messages'],
     sameBytesEverywhere: true,
+    sameBytesEverywhere: true,
     oneMasterPerDocument: true,
     tolerance: 'values',
     async create(options, { masters }) {
@@ -38,8 +39,8 @@ function delimitedFormat(name: string, summary: string, mediaType: string, usual
       const columns = masters.map(({ type }) => columnsOf(type));
       const writers = masters.map(({ type }) => compileCsvWriter(type, style));
       return {
-        encode({ master, value, source, irregular, tombstone }, out) {
-          if (irregular || tombstone) {
+        encode({ master, value, source, irregular }, out) {
+          if (irregular) {
             out.text(lineOf(columns[master].map(({ path, type }) => csvCell(valueAt(value, path), style, type))));
           } else {
             writers[master](out, value, source);

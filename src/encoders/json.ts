@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { compileJsonWriter } from '../compiler/writers/json.ts';
+import { bufferOf } from '../core/batch.ts';
 import { type DocumentWriter, defineFormat, type Encoder } from '../core/encoder.ts';
 import type { MasterInfo } from '../core/event.ts';
 import { toJson } from '../core/json.ts';
@@ -36,14 +37,15 @@ function prettyJson(value: unknown, margin: string): string {
   return lines.length === 0 ? open + close : `${open}\n${lines.join(',\n')}\n${margin}${close}`;
 }
 
-function arrayDocument(): DocumentWriter {
+function arrayDocument(isIndented: boolean): DocumentWriter {
   let isEmpty = true;
   return {
     append(batch, start, end) {
-      if (start === end) return [];
+      const items = bufferOf(bytesOf(batch, start, end)).subarray(0, -SEPARATOR.length);
+      if (items.length === 0) return [];
       const lead = Buffer.from(isEmpty ? '[\n' : SEPARATOR);
       isEmpty = false;
-      return [lead, bytesOf(batch, start, end).subarray(0, -SEPARATOR.length)];
+      return [lead, isIndented ? Buffer.from(INDENT + items.toString().replaceAll('\n', `\n${INDENT}`)) : items];
     },
     end: () => [Buffer.from(isEmpty ? '[]\n' : '\n]\n')],
   };
@@ -57,17 +59,17 @@ export const json = defineFormat({
     pretty: flag.default(false).meta({ description: 'Indent, with a line for each field' }),
   }),
   carriers: ['documents', 'messages'],
+  sameBytesEverywhere: true,
   tolerance: 'any',
-  async create({ pretty }, { masters, carrier }) {
-    const margin = carrier === 'messages' ? '' : INDENT;
+  async create({ pretty }, { masters }) {
     return {
       encode: pretty
-        ? (event, out) => out.text(margin + prettyJson(event.value, margin) + SEPARATOR)
+        ? (event, out) => out.text(prettyJson(event.value, '') + SEPARATOR)
         : jsonEncoder(masters, () => ['', SEPARATOR]),
       terminatorBytes: SEPARATOR.length,
       contentType: 'application/json',
       readableOnlyWhenEnded: true,
-      openDocument: arrayDocument,
+      openDocument: () => arrayDocument(pretty),
     };
   },
 });
