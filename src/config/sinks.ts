@@ -55,6 +55,19 @@ function checkDistinct(specs: readonly SinkSpec[]): void {
   }
 }
 
+/** Flags that change the output, and what each needs. Ignoring one would give other output than was asked for. */
+const FLAG_NEEDS = {
+  files: 'a file or S3 sink; add --out PATH',
+  pretty: 'a format that can be indented; add --format json',
+};
+
+function checkFlagsUsed(specs: readonly SinkSpec[], defaults: SinkDefaults | undefined): void {
+  for (const [key, need] of Object.entries(FLAG_NEEDS)) {
+    const isUsed = specs.some(({ type, format }) => key in type.options.shape || key in format.options.shape);
+    if (defaults?.options?.[key] && !isUsed) throw new InputError(`needs ${need}`, { file: `--${key}` });
+  }
+}
+
 /**
  * The environment's switches count only when the command line names no destination, and stdout is the sink when
  * nothing else is. The data port comes last. Throws an InputError with all problems.
@@ -73,6 +86,7 @@ export function readSinks({ urls = [], out, configFile, env = {}, defaults, data
   if (dataPort) read(() => dataPortSink(dataPort, defaults));
   problems.throwIfAny();
   checkDistinct(specs);
+  checkFlagsUsed(specs, defaults);
 
   const taken = specs.flatMap(({ name, shown }) => (shown.name === undefined ? [] : name));
   return specs.map((spec) => {

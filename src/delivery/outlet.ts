@@ -14,6 +14,7 @@ import { backoffMs, endsSoon, endsWithin } from './waiting.ts';
 /** Once a sink holds this many batches unacknowledged, small ones are gathered for a while, to keep receipts few. */
 const MANY_HELD = 256;
 const GATHER_MS = 1000;
+const NOTICE_ROOM_BYTES = 4 * 2 ** 20;
 
 /** `stopped` by an error, and `finished` because it wants no more; both are for good. */
 export type SinkState = 'ready' | 'retrying' | 'stopped' | 'finished' | 'closed';
@@ -155,7 +156,9 @@ export class Outlet {
 
   #enqueue(item: Parcel | Notice): boolean {
     const { onFull, queueBytes } = this.spec;
-    if (onFull === 'drop' && this.#queuedBytes > 0 && this.#queuedBytes + weigh(item) > queueBytes) return false;
+    // Notices are small and say what events cannot, so they have room of their own.
+    const limit = 'batch' in item ? queueBytes : queueBytes + NOTICE_ROOM_BYTES;
+    if (onFull === 'drop' && this.#queuedBytes > 0 && this.#queuedBytes + weigh(item) > limit) return false;
     this.#queue.push(item);
     if (this.#hasEnough) this.#gathering?.abort();
     this.#pumping ??= this.#pump();

@@ -220,6 +220,7 @@ describe('all sinks', () => {
     const urls = ['file:a.json', 'file:b.json?pretty=no', 'file:c.csv'];
     const specs = readSinks({ urls, defaults: { options: { pretty: true } } });
     expect(specs.map(({ formatOptions }) => formatOptions.pretty)).toEqual([true, false, undefined]);
+    expect(() => readSinks({ defaults: { options: { files: 2 } } })).toThrow('--files: needs a file or S3 sink');
   });
 
   test('have option names that differ from those of delivery and of their formats', () => {
