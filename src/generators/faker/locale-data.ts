@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import type { Faker, FakerOptions } from '@faker-js/faker';
+import { fieldOf } from '../../core/columns.ts';
 import { InputError, messageOf } from '../../core/errors.ts';
 import { Random } from '../../core/random.ts';
 import type { Draw, FakerFunction, Prepared } from './definition.ts';
@@ -70,10 +71,12 @@ export class LocaleData {
     return this.table(path, () => this.find(path).prepare({}, this, false) as Prepared<string>);
   }
 
-  /** The locale's data at a path such as `location.city_name`, if it has any. */
+  /** The locale's data at a path such as `location.city_name`, if it has any. A path may go on into a list. */
   optional<Entry>(path: string): Entry | undefined {
     let entry: unknown = this.#own.rawDefinitions;
-    for (const key of path.split('.')) entry = (entry as Record<string, unknown> | undefined)?.[key];
+    for (const key of path.split('.')) {
+      entry = Array.isArray(entry) ? entry.map((row) => fieldOf(row, key)) : fieldOf(entry, key);
+    }
     return (entry ?? undefined) as Entry | undefined;
   }
 

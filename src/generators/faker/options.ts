@@ -1,5 +1,6 @@
 // Checks for the arguments of faker functions. Each one gives the value back in the form that the function uses.
 import { InputError, show } from '../../core/errors.ts';
+import { toText } from '../../core/json.ts';
 import { suggestion } from '../../core/suggest.ts';
 import { parseIsoTime } from '../../core/units.ts';
 import { checkOrder, refuse } from '../params.ts';
@@ -88,7 +89,7 @@ export const shortText = textUpTo(200);
 
 export function choose(value: unknown, name: string, choices: readonly string[]): string {
   if (choices.includes(value as string)) return value as string;
-  throw new InputError(`${name}: found ${show(value)}${suggestion(String(value), choices) || ', which is unknown'}`);
+  throw new InputError(`${name}: found ${show(value)}${suggestion(toText(value), choices) || ', which is unknown'}`);
 }
 
 export function oneOf<const Choice extends string>(...choices: Choice[]): Check<Choice> {

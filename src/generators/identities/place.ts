@@ -3,7 +3,8 @@ import { type DataType, objectOf, orNull, STRING } from '../../core/types.ts';
 import type { Bound, Builtin } from '../builtin.ts';
 import { weightedIndex } from '../choice.ts';
 import { openLocale } from '../faker/catalogue.ts';
-import { fillMask, PHONE_SYMBOLS } from '../faker/functions/strings.ts';
+import { masked } from '../faker/functions/addresses.ts';
+import { PHONE_SYMBOLS } from '../faker/functions/strings.ts';
 import type { LocaleData } from '../faker/locale-data.ts';
 import { bindPerLocale, COUNTRY_OF_LOCALE } from '../faker/locales.ts';
 import { roundedType } from '../numbers.ts';
@@ -40,7 +41,12 @@ function places(data: LocaleData, country: Country): Bound {
   const towns = townsOf(country.code, data.code);
   const drawTown = weightedIndex(towns.map(({ weight }) => weight));
   const drawStreet = data.prepared('location.streetAddress').draw;
-  const masks = nationalMasks(data, country);
+  const phones = new Map(
+    [...new Set(towns.map(({ phoneMask }) => phoneMask))].map((mask) => [
+      mask,
+      masked(mask ? [mask] : nationalMasks(data, country), PHONE_SYMBOLS).draw,
+    ]),
+  );
   const { code, name, phonePrefix, hasIban } = country;
   return {
     type: TYPE,
@@ -57,7 +63,7 @@ function places(data: LocaleData, country: Country): Bound {
         latitude: town.latitude,
         longitude: town.longitude,
         phonePrefix,
-        phone: phonePrefix + fillMask(random, town.phoneMask ?? masks[random.below(masks.length)], PHONE_SYMBOLS),
+        phone: phonePrefix + phones.get(town.phoneMask)?.(random, moment),
         ibanCountry: hasIban ? code : null,
       };
     },

@@ -18,9 +18,9 @@ import {
   whole,
   within,
 } from '../options.ts';
-import { listed, localePatterns } from '../templates.ts';
+import { listed, localePatterns, oneOfDraws } from '../templates.ts';
 import { typeByPlaces } from './numbers.ts';
-import { CODE_SYMBOLS, fillMask, type MaskSymbols, PHONE_SYMBOLS } from './strings.ts';
+import { CODE_SYMBOLS, type MaskSymbols, maskFiller, PHONE_SYMBOLS } from './strings.ts';
 
 const KM_PER_MILE = 1.60934;
 const KM_PER_DEGREE = 40_000 / 360;
@@ -41,7 +41,7 @@ function numbered(data: LocaleData, path: string): Prepared<string> {
 }
 
 export function masked(masks: readonly string[], symbols: MaskSymbols): Prepared<string> {
-  return { draw: (random) => fillMask(random, masks[random.below(masks.length)], symbols) };
+  return { draw: oneOfDraws(masks.map((mask) => maskFiller(mask, symbols))) };
 }
 
 /** The postcodes of each state. Faker keeps those of the United States in `en_US`, not in `en`. */

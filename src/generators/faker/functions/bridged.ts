@@ -1,4 +1,6 @@
 // The functions that are left to faker. Those that only pick from a list or fill in a pattern become table look-ups.
+
+import { toText } from '../../../core/json.ts';
 import { ANY, arrayOf, type DataType, FLOAT, INT, type ObjectType, objectOf, STRING } from '../../../core/types.ts';
 import { distinctOf } from '../../choice.ts';
 import {
@@ -123,7 +125,7 @@ const DECLARED: Readonly<Record<string, Declaration>> = {
     { type: colorType('hex') },
   ),
   'commerce.isbn': taking({
-    variant: (value, name) => Number(choose(String(value), name, ['10', '13'])),
+    variant: (value, name) => Number(choose(toText(value), name, ['10', '13'])),
     separator: shortText,
   }),
   'commerce.upc': taking({ prefix: shortText }),
@@ -203,7 +205,7 @@ export function flickrUrl(width: number, height: number, category?: string, lock
 }
 
 export const bridged: FakerFunctions = {
-  ...Object.fromEntries(plainPaths.map((path) => [path, takingNothing(path)])),
+  ...Object.fromEntries(plainPaths.map((path) => [path, taking({})(path)])),
   ...Object.fromEntries(Object.entries(DECLARED).map(([path, declare]) => [path, declare(path)])),
   'system.fileExt': define({
     options: { mimeType: shortText },
@@ -222,7 +224,3 @@ export const bridged: FakerFunctions = {
     }),
   }),
 };
-
-function takingNothing(path: string): FakerFunction {
-  return { options: {}, prepare: (_options, data, once) => prepareCall(data, path, [], once) };
-}

@@ -14,7 +14,6 @@ export interface Weighted<Value = string> {
 }
 
 const SEXES = ['female', 'male'] as const;
-const PLAIN_NAME = /^[A-Za-z-]{1,23}$/;
 const MAX_LOCAL_PART = 50;
 const MAX_REMEMBERED_NAMES = 20_000;
 
@@ -108,6 +107,15 @@ export function asciiSpeller(data: LocaleData): (name: string) => string {
   });
 }
 
+/** Whether a name is ASCII letters only, and short enough for two to fit an address. This is quicker than a RegExp. */
+function isPlain(name: string): boolean {
+  for (let i = 0; i < name.length; i++) {
+    const lower = name.charCodeAt(i) | 32;
+    if (lower < 97 || lower > 122) return false;
+  }
+  return name.length <= 23;
+}
+
 /** `Ann.Lee42`, `Ann_Lee`, or, unless the last name was asked for, `Ann42`. */
 function joinNames(random: Random, first: string, last: string, keepLast: boolean): string {
   const choice = random.below(keepLast ? 400 : 600);
@@ -144,7 +152,7 @@ function handles(
   return (random, moment) => {
     const first = drawFirst(random, moment);
     const last = drawLast(random, moment);
-    if (!always && PLAIN_NAME.test(first) && PLAIN_NAME.test(last)) return joinNames(random, first, last, keepLast);
+    if (!always && isPlain(first) && isPlain(last)) return joinNames(random, first, last, keepLast);
     return finish(random, joinNames(random, toAscii(first), toAscii(last), keepLast));
   };
 }

@@ -66,13 +66,20 @@ export const CODE_SYMBOLS: MaskSymbols = new Map([
   ['*', UPPER.flatMap((letter) => DIGITS.flatMap((digit) => [letter, digit]))],
 ]);
 
-export function fillMask(random: Random, mask: string, symbols: MaskSymbols): string {
-  let result = '';
-  for (let i = 0; i < mask.length; i++) {
-    const choices = symbols.get(mask[i]);
-    result += choices ? choices[random.below(choices.length)] : mask[i];
+/** Fills one mask. Its plain stretches are found once. */
+export function maskFiller(mask: string, symbols: MaskSymbols): (random: Random) => string {
+  const texts = [''];
+  const slots: (readonly string[])[] = [];
+  for (const character of mask) {
+    const choices = symbols.get(character);
+    if (choices) texts[slots.push(choices)] = '';
+    else texts[slots.length] += character;
   }
-  return result;
+  return (random) => {
+    let result = texts[0];
+    for (let i = 0; i < slots.length; i++) result += slots[i][random.below(slots[i].length)] + texts[i + 1];
+    return result;
+  };
 }
 
 function without(alphabet: readonly string[], excluded?: readonly string[]): readonly string[] {
@@ -156,6 +163,6 @@ export const strings: FakerFunctions = {
   'helpers.replaceSymbols': define({
     options: { text },
     anyLocale: true,
-    prepare: ({ text = '' }) => ({ draw: (random) => fillMask(random, text, CODE_SYMBOLS) }),
+    prepare: ({ text = '' }) => ({ draw: maskFiller(text, CODE_SYMBOLS) }),
   }),
 };
