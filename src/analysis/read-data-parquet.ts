@@ -1,7 +1,7 @@
 import { asyncBufferFromFile, type ParquetParsers, parquetMetadataAsync, parquetReadObjects } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import { parseExactJson } from '../core/data/exact-json.ts';
-import type { DataRecord } from '../core/data/json-splitter.ts';
+import type { DataRecord } from '../core/data/records.ts';
 import { isRecord, setField } from '../core/data/restore.ts';
 import { InputError, messageOf } from '../core/errors.ts';
 

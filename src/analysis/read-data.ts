@@ -1,8 +1,9 @@
-import { fieldOf, hasFields, SCALAR_FIELD } from '../core/columns.ts';
+import { columnsOf, fieldOf, hasFields, SCALAR_FIELD } from '../core/columns.ts';
 import { isJson } from '../core/data/content.ts';
-import { HEAD_LENGTH } from '../core/data/csv-dialect.ts';
-import { CsvTable, type ReadOptions } from '../core/data/csv-table.ts';
-import { type DataRecord, JsonSplitter } from '../core/data/json-splitter.ts';
+import { dialectWithHeader, HEAD_LENGTH } from '../core/data/csv-dialect.ts';
+import { CsvTable } from '../core/data/csv-table.ts';
+import { JsonSplitter } from '../core/data/json-splitter.ts';
+import type { DataRecord, ReadOptions } from '../core/data/records.ts';
 import { restore } from '../core/data/restore.ts';
 import type { Splitter } from '../core/data/splitter.ts';
 import type { DataType } from '../core/types.ts';
@@ -35,6 +36,18 @@ async function* restored(
   }
 }
 
+function holdsJson(head: string, file: string, type: DataType | undefined): boolean {
+  if (!type) return isJson(head, file);
+  if (
+    dialectWithHeader(
+      head,
+      columnsOf(type).map(({ name }) => name),
+    )
+  )
+    return false;
+  return !hasFields(type) || isJson(head, file);
+}
+
 async function* readRecords(input: DataInput, options: ReadOptions): AsyncIterable<DataRecord[]> {
   const { name } = input;
   const { type } = options;
@@ -49,9 +62,8 @@ async function* readRecords(input: DataInput, options: ReadOptions): AsyncIterab
 
   const { head: pieces, all: text } = await peek(decode(bytes, name), HEAD_LENGTH);
   const head = pieces.join('');
-  const holdsJsonScalars = type && !hasFields(type) && !head.trimStart().startsWith(SCALAR_FIELD);
-  if (holdsJsonScalars || isJson(head, name)) {
-    yield* restored(split(text, new JsonSplitter(name, head, options.onBadRecord)), type);
+  if (holdsJson(head, name, type)) {
+    yield* restored(split(text, new JsonSplitter(name, head, options)), type);
     return;
   }
 

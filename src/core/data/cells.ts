@@ -3,7 +3,7 @@ import { InputError, show } from '../errors.ts';
 import type { DataType } from '../types.ts';
 import { type DateOrder, dependsOnOrder, readDate } from './dates.ts';
 import { tryExactJson } from './exact-json.ts';
-import { type DecimalMark, readNumber } from './numbers.ts';
+import { type DecimalMark, isNegativeAmount, readNumber } from './numbers.ts';
 import { restore } from './restore.ts';
 
 /** Reads a cell that is not empty. */
@@ -18,7 +18,7 @@ export interface Habits {
 }
 
 /** What stands for "no value" in a column that is not text. */
-const NO_VALUE = /^(?:|null|none|nan|n\/?a|#n\/a|\\n|-)$/i;
+const NO_VALUE = /^(?:|null|none|nan|n\/?a|#n\/a|#(?:div\/0|value|ref|num)!|\\n|-)$/i;
 
 function readBoolean(text: string): boolean | undefined {
   return /^(?:true|false)$/i.test(text) ? text.length === 4 : undefined;
@@ -45,8 +45,8 @@ class Readings<Way> {
     const second = mayDiffer && this.possible.length === 2 ? read(text, this.possible[1]) : first;
     if (first === undefined || second === undefined) {
       this.possible = this.possible.filter((_, i) => (i === 0 ? first : second) !== undefined);
-    } else if (first?.valueOf() !== second?.valueOf()) {
-      this.doubt ??= { text, line };
+    } else if (first?.valueOf() !== second?.valueOf() && line < (this.doubt?.line ?? Number.POSITIVE_INFINITY)) {
+      this.doubt = { text, line };
     }
     return first ?? second;
   }
@@ -64,6 +64,7 @@ export class ColumnSurvey {
   readonly #orders = new Readings<DateOrder>(['day first', 'month first']);
   readonly #seen = { value: false, comma: false, fraction: false, int64: false, beyondInt64: false, time: false };
   #allBoolean = true;
+  #allNegativeAmounts = true;
   #allNested = true;
 
   /** With an `expected` type, only the spelling is learnt, and a cell that does not fit is left as text. */
@@ -82,6 +83,7 @@ export class ColumnSurvey {
     const seen = this.#seen;
     seen.value = true;
     this.#allBoolean &&= readBoolean(text) !== undefined;
+    this.#allNegativeAmounts &&= isNegativeAmount(text);
     this.#allNested &&= readNested(text) !== undefined;
     const hasComma = text.includes(',');
     seen.comma ||= hasComma;
@@ -107,6 +109,11 @@ export class ColumnSurvey {
     if (this.#allNested) return 'array';
     if (this.#orders.possible.length > 0) return seen.time ? 'timestamp' : 'date';
     return this.#marks.possible.length > 0 ? 'float' : 'string';
+  }
+
+  /** Whether the cells so far are all of one type other than text. */
+  get isTyped(): boolean {
+    return this.#kind() !== 'string';
   }
 
   /** The decimal mark that this column proves. */
@@ -160,9 +167,10 @@ export class ColumnSurvey {
 
   #numberReader(habits: Habits): CellReader | undefined {
     const { comma, fraction, int64, beyondInt64 } = this.#seen;
-    // Without a decimal comma anywhere, 192.168.100.200 is an address; and digits that no integer holds are an id.
+    // Text that only looks like numbers: 192.168.100.200 in a file without decimal commas, ids that no integer holds,
+    // and a column of nothing but the likes of (212).
     const onlyDots = this.#marks.proven === ',' && !comma && habits.mark !== ',';
-    if (!this.#expected && (onlyDots || (beyondInt64 && !fraction))) return undefined;
+    if (!this.#expected && (onlyDots || ((beyondInt64 || this.#allNegativeAmounts) && !fraction))) return undefined;
     const type: DataType = this.#expected ?? { kind: int64 && !fraction ? 'int64' : 'float' };
     const mark = this.#chooseMark(habits);
     return (text) => restore(readNumber(text, mark), type);

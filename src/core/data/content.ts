@@ -28,7 +28,7 @@ export function binaryFormatOf(bytes: Uint8Array, file: string): keyof typeof RE
 export function isJson(head: string, file: string): boolean {
   const start = head.trimStart();
   if (/^<[?!a-z]/i.test(start)) throw new InputError('this is XML or HTML; expected CSV or JSON', { file });
-  if (/^(?:\{|\[\s*(?:[-\d"[\]{]|true|false|null|$))/.test(start)) return true;
+  if (/^(?:null[\r\n]|\{|\[\s*(?:[-\d"[\]{]|true|false|null|$))/.test(start)) return true;
   // Only the name tells JSON scalars, or JSON below a comment, from a table of one column.
   return /\.(?:json|jsonl|ndjson)(?:\.gz)?$/i.test(file) && !/^[a-z_][^\r\n]*[,;\t|]/i.test(start);
 }

@@ -73,12 +73,20 @@ export function isYear(cell: string | null): boolean {
   return /^(19|20)\d\d$/.test(cell ?? '');
 }
 
+/** The dialect of text that starts with exactly these columns, as Headwater's own CSV does. It needs no guess. */
+export function dialectWithHeader(text: string, names: readonly string[]): CsvDialect | undefined {
+  const longestHeader = names.reduce((length, name) => length + 2 * name.length + 3, 2);
+  const [header] = new CsvSplitter('', ',', true).push(text.slice(0, longestHeader), true);
+  const matches = header?.cells.length === names.length && names.every((name, i) => name === header.cells[i]);
+  return matches ? { delimiter: ',', header, quotesEverything: false } : undefined;
+}
+
 /** Finds the delimiter and the header from a file's first `HEAD_LENGTH` characters, or more. */
-export function detectDialect(text: string, file: string, knownDelimiter?: string): CsvDialect {
+export function detectDialect(text: string, file: string): CsvDialect {
   const secondLineEnd = text.indexOf('\n', text.indexOf('\n') + 1);
   const head = text.slice(0, Math.max(HEAD_LENGTH, secondLineEnd + 1));
   const isWhole = text.length < HEAD_LENGTH;
-  const declared = DECLARED_DELIMITER.exec(head.trimStart().split(/[\r\n]/, 1)[0])?.[1] ?? knownDelimiter;
+  const declared = DECLARED_DELIMITER.exec(head.trimStart().split(/[\r\n]/, 1)[0])?.[1];
   const [best] = (declared === undefined ? DELIMITERS : [declared])
     .map((delimiter) => tryDelimiter(head, file, delimiter, isWhole))
     .sort((a, b) => b.agreement - a.agreement || b.width - a.width);

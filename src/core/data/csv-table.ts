@@ -1,22 +1,11 @@
-import { type Column, columnsOf, hasFields } from '../columns.ts';
-import { InputError, type Problem, show } from '../errors.ts';
-import type { DataType } from '../types.ts';
+import { type Column, columnsOf } from '../columns.ts';
+import { InputError, show } from '../errors.ts';
 import { type CellReader, ColumnSurvey, type Habits } from './cells.ts';
-import { type CsvDialect, detectDialect, extentOf, isYear } from './csv-dialect.ts';
+import { type CsvDialect, detectDialect, dialectWithHeader, extentOf, isYear } from './csv-dialect.ts';
 import { type CsvRow, CsvSplitter } from './csv-splitter.ts';
 import { tryExactJson } from './exact-json.ts';
-import type { DataRecord } from './json-splitter.ts';
-import { isRecord, setField } from './restore.ts';
-
-export interface ReadOptions {
-  /**
-   * The type that the records should have. Values take its form in memory, and dotted CSV columns become its nested
-   * objects. A value that does not fit is passed on as the file has it, for the caller to judge.
-   */
-  readonly type?: DataType;
-  /** Takes each record that cannot be read, which is then left out. Without it, the first one is an InputError. */
-  readonly onBadRecord?: (problem: Problem) => void;
-}
+import { type DataRecord, type ReadOptions, rejectRecord } from './records.ts';
+import { refold, setPath } from './restore.ts';
 
 interface TableColumn {
   readonly name: string;
@@ -26,37 +15,14 @@ interface TableColumn {
   isUsed: boolean;
 }
 
+const TOTALS = /^(?:grand )?(?:totals?|sum):?$/i;
+
 const foldName = (name: string): string => name.toLowerCase().replace(/[-_\s]/g, '');
 
 /** The one value that all of `values` that are known agree on. */
 function consensus<T>(values: readonly (T | undefined)[]): T | undefined {
   const known = new Set(values.filter((value) => value !== undefined));
   return known.size === 1 ? [...known][0] : undefined;
-}
-
-/** Undoes what flat columns do to nested values: an absent field and a null object both leave empty cells. */
-function refold(value: unknown, type: DataType): unknown {
-  if (!hasFields(type) || !isRecord(value)) return value;
-  const isBlank = (inner: unknown): boolean =>
-    inner === null || (isRecord(inner) && Object.values(inner).every(isBlank));
-  for (const field of type.fields) {
-    if (!Object.hasOwn(value, field.name)) continue;
-    const inner = value[field.name];
-    const blank = hasFields(field.type) ? isBlank(inner) : inner === null;
-    if (blank && field.type.nullable) setField(value, field.name, null);
-    else if (blank && field.optional) delete value[field.name];
-    else refold(inner, field.type);
-  }
-  return value;
-}
-
-function setPath(record: Record<string, unknown>, path: readonly string[], value: unknown): void {
-  let object = record;
-  for (let i = 0; i < path.length - 1; i++) {
-    if (!Object.hasOwn(object, path[i]) || !isRecord(object[path[i]])) setField(object, path[i], {});
-    object = object[path[i]] as Record<string, unknown>;
-  }
-  setField(object, path[path.length - 1], value);
 }
 
 /** Turns the rows of a CSV file into typed records, in two passes: `survey` sees every row, and then `reader` does. */
@@ -68,6 +34,9 @@ export class CsvTable {
   /** Set when the expected type allows a record of nothing but nulls. */
   readonly #keepsEmptyRows: boolean;
   #shortRows = 0;
+  #endsInTotals = false;
+  /** It is surveyed last, to see whether it fits the others. */
+  #firstRow: CsvRow | undefined;
   #lastRow: CsvRow | undefined;
 
   /** `head` is the start of the text, as `detectDialect` needs it. */
@@ -75,7 +44,11 @@ export class CsvTable {
     const expected = options.type ? columnsOf(options.type) : [];
     this.#file = file;
     this.#options = options;
-    this.#dialect = detectDialect(head, file, head.startsWith(`${expected[0]?.name}\n`) ? ',' : undefined);
+    this.#dialect =
+      dialectWithHeader(
+        head,
+        expected.map(({ name }) => name),
+      ) ?? detectDialect(head, file);
     this.#keepsEmptyRows = expected.length > 0 && expected.every(({ type }) => type.nullable);
     this.#columns = this.#nameColumns(expected);
   }
@@ -120,17 +93,43 @@ export class CsvTable {
       if (!this.#isData(row) || extentOf(row) > columns.length) continue;
       if (row.cells.length < extentOf(this.#dialect.header)) this.#shortRows++;
       this.#lastRow = row;
-      for (let i = 0; i < columns.length; i++) {
-        const cell = row.cells[i];
-        if (!cell) continue;
-        columns[i].isUsed = true;
-        columns[i].survey.add(cell, row.line);
-      }
+      this.#endsInTotals = TOTALS.test(row.cells[0] ?? '') && columns[0].survey.isTyped;
+      if (this.#firstRow) this.#surveyCells(row);
+      else this.#firstRow = row;
+    }
+  }
+
+  #surveyCells({ cells, line }: CsvRow): void {
+    const columns = this.#columns;
+    for (let i = 0; i < columns.length; i++) {
+      const cell = cells[i];
+      if (!cell) continue;
+      columns[i].isUsed = true;
+      columns[i].survey.add(cell, line);
+    }
+  }
+
+  /** A row of units or of totals would quietly turn columns into text, so it is an error. */
+  #surveyEnds(): void {
+    const first = this.#firstRow;
+    if (!first) return;
+    const filled = this.#columns.filter((_, i) => first.cells[i]);
+    const wereTyped = this.#columns.length > 1 && filled.length > 0 && filled.every(({ survey }) => survey.isTyped);
+    this.#surveyCells(first);
+    if (wereTyped && filled.every(({ survey }) => !survey.isTyped)) {
+      const found = show(first.cells.join(this.#dialect.delimiter));
+      const place = { file: this.#file, line: first.line };
+      throw new InputError(`the row ${found} holds units or more names, unlike the rows below; remove it`, place);
+    }
+    if (this.#endsInTotals) {
+      const place = { file: this.#file, line: this.#lastRow?.line };
+      throw new InputError(`the row ${show(this.#lastRow?.cells[0])} sums up the others; remove it`, place);
     }
   }
 
   /** Settles each column's type. Throws an InputError where the file is ambiguous. */
   reader(): (rows: readonly CsvRow[]) => DataRecord[] {
+    this.#surveyEnds();
     const habits: Habits = {
       file: this.#file,
       delimiter: this.#dialect.delimiter,
@@ -195,8 +194,7 @@ export class CsvTable {
       message: `expected ${header.cells.length} cells as on line ${header.line}, found ${row.cells.length} in ${show(row.cells.join(delimiter))}; ${mend}`,
       place: { file: this.#file, line: row.line },
     };
-    if (!this.#options.onBadRecord) throw new InputError([problem]);
-    this.#options.onBadRecord(problem);
+    rejectRecord(problem, this.#options);
     return false;
   }
 }

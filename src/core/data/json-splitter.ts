@@ -1,12 +1,7 @@
-import { InputError, messageOf, type Problem, show } from '../errors.ts';
+import { InputError, messageOf, show } from '../errors.ts';
 import { parseExactJson, tryExactJson } from './exact-json.ts';
+import { type DataRecord, type ReadOptions, rejectRecord } from './records.ts';
 import { countLineBreaks, Splitter } from './splitter.ts';
-
-export interface DataRecord {
-  /** Where the record starts, from 1. */
-  readonly line: number;
-  readonly value: unknown;
-}
 
 /** `lines` is NDJSON; `values` are records that may span lines; the rest are the places in and after one array. */
 type State = 'lines' | 'values' | 'before array' | 'first item' | 'item' | 'after item' | 'after array';
@@ -41,24 +36,25 @@ function valueEnd(text: string, start: number): number {
   return UNFINISHED;
 }
 
-function firstState(head: string): State {
-  const [first, second] = head.trimStart().split(/[\r\n]\s*/, 3);
+function firstState(head: string, recordsAreArrays: boolean): State {
+  const [first, second, third] = head.trimStart().split(/[\r\n]\s*/, 3);
   const isWhole = (line: string | undefined): boolean => line !== undefined && tryExactJson(line) !== undefined;
-  if (first.startsWith('[')) return second && isWhole(first) ? 'lines' : 'before array';
-  // The second line speaks for NDJSON whose first record is damaged.
-  return isWhole(first) || (first.length > 1 && !/[:[{,]\s*$/.test(first) && isWhole(second)) ? 'lines' : 'values';
+  if (first.startsWith('[')) return (second || recordsAreArrays) && isWhole(first) ? 'lines' : 'before array';
+  // The next lines speak for NDJSON whose first record is damaged.
+  const recordsFollow = second?.startsWith('{') && !/,\s*$/.test(second) && (!third || third.startsWith('{'));
+  return isWhole(first) || recordsFollow ? 'lines' : 'values';
 }
 
 /** Splits a JSON array into its items, and NDJSON or JSON values that follow each other into those values. */
 export class JsonSplitter extends Splitter<DataRecord> {
   #state: State;
-  readonly #onBadRecord: ((problem: Problem) => void) | undefined;
+  readonly #options: ReadOptions;
 
-  /** `head` is the start of the text. With `onBadRecord`, a record that is not JSON is reported and left out. */
-  constructor(file: string, head: string, onBadRecord?: (problem: Problem) => void) {
+  /** `head` is the start of the text. */
+  constructor(file: string, head: string, options: ReadOptions = {}) {
     super(file);
-    this.#state = firstState(head);
-    this.#onBadRecord = onBadRecord;
+    this.#state = firstState(head, options.type?.kind === 'array');
+    this.#options = options;
   }
 
   protected scan(text: string, isLast: boolean, records: DataRecord[]): number {
@@ -115,8 +111,7 @@ export class JsonSplitter extends Splitter<DataRecord> {
         message: `invalid JSON: ${cause}, near ${show(near)}`,
         place: { file: this.file, line: this.line + countLineBreaks(source.slice(0, position)) },
       };
-      if (!this.#onBadRecord) throw new InputError([problem]);
-      this.#onBadRecord(problem);
+      rejectRecord(problem, this.#options);
     }
   }
 

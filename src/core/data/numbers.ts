@@ -12,10 +12,21 @@ const GROUPED: Readonly<Record<DecimalMark, RegExp>> = {
 };
 const GROUP_MARKS: Readonly<Record<DecimalMark, RegExp>> = { '.': /[^-\d.]/g, ',': /[^-\d,]/g };
 
+/** Accountants write a negative amount as (1.50) or 1.50-. */
+const NEGATIVE_AMOUNT = /^\(([\d.,]+)\)$|^([\d.,]+)-$/;
+
+export function isNegativeAmount(cell: string): boolean {
+  return NEGATIVE_AMOUNT.test(cell);
+}
+
 /** A number as a cell spells it. Digits beyond ±2^53 without decimals or an exponent give a bigint. */
 export function readNumber(cell: string, mark: DecimalMark): number | bigint | undefined {
-  let text = cell.startsWith('\u2212') ? `-${cell.slice(1)}` : cell;
+  let text = cell;
   if (!PLAIN[mark].test(text)) {
+    // Full-width digits become ASCII, and the other spellings of a minus a hyphen.
+    text = text.replace(/[\uff0b-\uff19]/g, (wide) => wide.normalize('NFKC'));
+    text = text.replace(/^\u2212/, '-').replace(NEGATIVE_AMOUNT, '-$1$2');
+    if (text !== cell) return readNumber(text, mark);
     if (!GROUPED[mark].test(text)) return undefined;
     text = text.replace(GROUP_MARKS[mark], '');
   }

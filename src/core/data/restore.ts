@@ -1,4 +1,4 @@
-import { fieldOf } from '../columns.ts';
+import { fieldOf, hasFields } from '../columns.ts';
 import type { DataType } from '../types.ts';
 import { parseIsoTime } from '../units.ts';
 
@@ -40,4 +40,30 @@ export function restore(value: unknown, type: DataType): unknown {
     default:
       return value;
   }
+}
+
+/** Undoes what flat columns do to nested values: an absent field and a null object both leave empty cells. */
+export function refold(value: unknown, type: DataType): unknown {
+  if (!hasFields(type) || !isRecord(value)) return value;
+  const isBlank = (inner: unknown): boolean =>
+    inner === null || (isRecord(inner) && Object.values(inner).every(isBlank));
+  for (const field of type.fields) {
+    if (!Object.hasOwn(value, field.name)) continue;
+    const inner = value[field.name];
+    const blank = hasFields(field.type) ? isBlank(inner) : inner === null;
+    if (blank && field.type.nullable) setField(value, field.name, null);
+    else if (blank && field.optional) delete value[field.name];
+    else refold(inner, field.type);
+  }
+  return value;
+}
+
+/** Sets a nested field, and makes the objects on the way to it. */
+export function setPath(record: Record<string, unknown>, path: readonly string[], value: unknown): void {
+  let object = record;
+  for (let i = 0; i < path.length - 1; i++) {
+    if (!Object.hasOwn(object, path[i]) || !isRecord(object[path[i]])) setField(object, path[i], {});
+    object = object[path[i]] as Record<string, unknown>;
+  }
+  setField(object, path[path.length - 1], value);
 }

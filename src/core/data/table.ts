@@ -5,7 +5,8 @@ import { binaryFormatOf, isJson, SIGNATURE_BYTES } from './content.ts';
 import { detectDialect, extentOf } from './csv-dialect.ts';
 import { CsvSplitter } from './csv-splitter.ts';
 import { CsvTable } from './csv-table.ts';
-import { type DataRecord, JsonSplitter } from './json-splitter.ts';
+import { JsonSplitter } from './json-splitter.ts';
+import type { DataRecord } from './records.ts';
 import { isRecord, setField } from './restore.ts';
 
 /** The largest file that `readRows` holds in memory. */
