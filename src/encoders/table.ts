@@ -10,7 +10,7 @@ const GAP = '  ';
 const UNPRINTABLE = /[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu;
 const SHORT_ESCAPES: Readonly<Record<string, string>> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
-function printable(text: string): string {
+export function printable(text: string): string {
   const escapeOf = (found: string): string => `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`;
   return text.replace(UNPRINTABLE, (found) => SHORT_ESCAPES[found] ?? escapeOf(found));
 }
