@@ -95,7 +95,7 @@ test('gives up on a silent server, reconnects, and makes a dropped table again',
   const { database, execute, select } = await fresh();
   const proxy = await startProxy(server.port);
   onTestFinished(() => proxy.stop());
-  const run = await openSinks(`${server.url(database, proxy.port)}?timeout=2s`);
+  const run = await openSinks(`${server.url(database, proxy.port)}?request_timeout=2s`);
   proxy.stall();
   await run.send(100);
   await until(() => /no answer within 2s/.test(run.status().lastError));

@@ -81,7 +81,7 @@ export class PostgresConnection {
       throw new SinkError(`${this.label}: the connection was lost`, 'reconnect');
     }
     const { client, socket } = this.#session;
-    const { timeout } = this.#options;
+    const timeout = this.#options.request_timeout;
     const giveUp = (): void => {
       socket.destroy(new SinkError(`${this.label}: no answer within ${formatDuration(timeout)}`, 'reconnect'));
     };

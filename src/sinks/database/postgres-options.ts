@@ -22,7 +22,7 @@ export const postgresOptions = z.strictObject({
   sslrootcert: pemFile("A PEM file with the authority that signed the server's certificate."),
   sslcert: pemFile("A PEM file with the client's certificate."),
   sslkey: pemFile("A PEM file with the client's private key."),
-  timeout: requestTimeout,
+  request_timeout: requestTimeout,
 });
 
 export type PostgresOptions = z.output<typeof postgresOptions>;
