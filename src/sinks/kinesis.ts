@@ -7,7 +7,15 @@ import { defineSink, type Receipt, type Sink, type SinkContext, SinkError } from
 import { splitAddress } from './address.ts';
 import { awsClientConfig, awsCredentials, awsFailure, awsOptions } from './aws.ts';
 import { unlessAborted } from './network.ts';
-import { cutToLimits, dealByKey, groupBy, type Message, pendingMessages, sendInLanes } from './requests.ts';
+import {
+  cutToLimits,
+  dealByKey,
+  destinationsOf,
+  groupBy,
+  type Message,
+  pendingMessages,
+  sendInLanes,
+} from './requests.ts';
 
 const MIB = 2 ** 20;
 const MAX_KEY_CHARACTERS = 256;
@@ -29,7 +37,7 @@ const options = z.strictObject({
   ordering: flag
     .default(false)
     .meta({ description: 'Keep the order per key, by sending one record of a key at a time.' }),
-  concurrency: wholeNumber(1, 50).default(4).meta({ description: 'How many requests may be in flight.' }),
+  concurrency: wholeNumber(1, 50).default(1).meta({ description: 'How many requests may be in flight.' }),
   ...awsOptions,
 });
 type Options = z.output<typeof options>;
@@ -82,7 +90,7 @@ class KinesisSink implements Sink {
     const config = await awsClientConfig(this.#options);
     const { Kinesis } = await import('@aws-sdk/client-kinesis');
     this.#client = new Kinesis(config);
-    for (const stream of new Set(this.#context.masters().map((master) => streamOf(this.#options, master)))) {
+    for (const stream of destinationsOf(this.#context, (master) => streamOf(this.#options, master))) {
       // The search for credentials does not listen to the signal.
       await unlessAborted(this.#describe(stream, signal), signal, `Kinesis stream ${stream}`);
     }

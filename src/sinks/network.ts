@@ -25,6 +25,7 @@ const NETWORK_ERRORS: Readonly<Record<string, string>> = {
   ENETUNREACH: 'the network is unreachable',
   ENETDOWN: 'the network is down',
   EADDRNOTAVAIL: 'no local address or port is free',
+  EMFILE: 'too many sockets and files are open; raise the limit with ulimit -n',
   ENOTFOUND: 'the host name is not known; check its spelling',
   EAI_AGAIN: 'the host name could not be looked up',
 };

@@ -1,8 +1,8 @@
 // Turning a batch into requests that fit a service's limits, and sending them side by side without losing order.
 import { setMaxListeners } from 'node:events';
 import { type Batch, isTombstone, keyAt, payloadAt } from '../core/batch.ts';
-import type { Headers } from '../core/event.ts';
-import { type Receipt, type Recovery, SinkError } from '../core/sink.ts';
+import type { Headers, MasterInfo } from '../core/event.ts';
+import { type Receipt, type Recovery, type SinkContext, SinkError } from '../core/sink.ts';
 
 /** One event of a batch, as a broker sees it. */
 export interface Message {
@@ -33,6 +33,12 @@ export function pendingMessages(
     else receipt.fail(reason, index);
   }
   return messages;
+}
+
+/** The distinct streams or topics that the sink's events go to. */
+export function destinationsOf(context: SinkContext, destinationOf: (master: MasterInfo) => string): Set<string> {
+  const taken = context.masters().filter((_, index) => context.takes(index));
+  return new Set(taken.map(destinationOf));
 }
 
 /** `Map.groupBy`, which Node 20 lacks. */

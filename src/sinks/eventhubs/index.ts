@@ -7,7 +7,14 @@ import { flag, parsed, text, wholeNumber } from '../../core/options.ts';
 import { defineSink, type Receipt, type Sink, type SinkContext } from '../../core/sink.ts';
 import { parseHostAddress, splitAddress } from '../address.ts';
 import { requestTimeout } from '../network.ts';
-import { groupBy, type Message, pendingMessages, sendInLanes, sendIsolatingRefusals } from '../requests.ts';
+import {
+  destinationsOf,
+  groupBy,
+  type Message,
+  pendingMessages,
+  sendInLanes,
+  sendIsolatingRefusals,
+} from '../requests.ts';
 import { Producer } from './producer.ts';
 
 const MAX_KEY_CHARACTERS = 128;
@@ -79,7 +86,9 @@ class EventHubsSink implements Sink {
   }
 
   async connect(signal: AbortSignal): Promise<void> {
-    for (const master of this.#context.masters()) await this.#producerOf(hubOf(this.#options, master), signal);
+    for (const hub of destinationsOf(this.#context, (master) => hubOf(this.#options, master))) {
+      await this.#producerOf(hub, signal);
+    }
   }
 
   async #producerOf(hub: string, signal: AbortSignal): Promise<Producer> {

@@ -38,6 +38,7 @@ export class Producer {
 
   async #call<T>(signal: AbortSignal, start: (abortSignal: AbortSignal) => Promise<T>): Promise<T> {
     const ended = this.#ended.signal;
+    if (signal.aborted) throw new SinkError(`${this.#destination}: time ran out`, 'retry');
     try {
       ended.throwIfAborted();
       return await unlessAborted(start(ended), signal, this.#destination);

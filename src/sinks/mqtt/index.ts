@@ -3,11 +3,12 @@ import type { SecureContext } from 'node:tls';
 import type { IClientPublishOptions } from 'mqtt';
 import type { Batch } from '../../core/batch.ts';
 import { InputError, messageOf } from '../../core/errors.ts';
+import type { MasterInfo } from '../../core/event.ts';
 import { defineSink, type Receipt, type Sink, type SinkContext, SinkError } from '../../core/sink.ts';
 import { readTextFile } from '../../core/text.ts';
 import { networkFailure, probePort } from '../network.ts';
 import { groupBy, type Message, pendingMessages, sendInLanes } from '../requests.ts';
-import type { ConnectionSettings } from './connection.ts';
+import type { ConnectionSettings, Identity } from './connection.ts';
 import { Device, type Publication } from './device.ts';
 import { type Broker, brokerOf, type MqttOptions, mqttOptions, optionsFromUrl } from './options.ts';
 import { compileTemplate, placeholdersOf, readsFields, type Template } from './template.ts';
@@ -43,11 +44,12 @@ class MqttSink implements Sink {
   readonly #broker: Broker;
   readonly #clientId: string;
   readonly #maxMessageBytes: number;
-  readonly #templates: Templates[] = [];
+  /** A reload makes new Masters, whose topics may differ. */
+  readonly #templates = new WeakMap<MasterInfo, Templates>();
   /** By client id. Sources of several Masters that yield the same id are one device. */
   readonly #devices = new Map<string, Device>();
   /** By Master and source. */
-  readonly #deviceOfSource = new Map<string, Device>();
+  readonly #identities = new Map<string, Identity>();
   /** Connections of stopped sources that are still being cut. */
   readonly #cuts = new Set<Promise<void>>();
   #settings!: ConnectionSettings;
@@ -61,25 +63,26 @@ class MqttSink implements Sink {
     this.#clientId = options.connection_per_source && placeholdersOf(id).length === 0 ? `${id}-{master}-{source}` : id;
     const isAwsIot = /\.iot\.[\w-]+\.amazonaws\.com(\.cn)?$/.test(this.#broker.host);
     this.#maxMessageBytes = options.max_message_size ?? (isAwsIot ? AWS_IOT_MESSAGE_BYTES : MAX_MESSAGE_BYTES);
-    for (const master of context.masters().keys()) this.#templatesOf(master);
+    for (const master of context.masters().keys()) if (context.takes(master)) this.#templatesOf(master);
   }
 
   #templatesOf(index: number): Templates {
     const master = this.#context.masters()[index];
     const { topic = master.topic, will_topic, connection_per_source } = this.#options;
-    this.#templates[index] ??= {
+    const templates = this.#templates.get(master) ?? {
       topic: compileTemplate(topic, master, 'topic'),
       clientId: connection_per_source ? compileTemplate(this.#clientId, master, 'client_id') : () => this.#clientId,
       willTopic: will_topic ? compileTemplate(will_topic, master, 'will_topic') : undefined,
     };
-    return this.#templates[index];
+    this.#templates.set(master, templates);
+    return templates;
   }
 
   async connect(signal: AbortSignal): Promise<void> {
     const [options, broker] = [this.#options, this.#broker];
     this.#settings ??= { options, broker, secureContext: broker.tls ? await loadCertificates(options) : undefined };
     if (!options.connection_per_source) {
-      await this.#device(this.#clientId, options.will_topic).connect(signal);
+      await this.#device({ clientId: this.#clientId, willTopic: options.will_topic }).connect(signal);
       return;
     }
     // No client id is known before the first event, and a broker may admit only the ids of its devices.
@@ -88,25 +91,24 @@ class MqttSink implements Sink {
     });
   }
 
-  #device(clientId: string, willTopic: string | undefined): Device {
-    const device = this.#devices.get(clientId) ?? new Device(this.#settings, { clientId, willTopic });
-    this.#devices.set(clientId, device);
+  #device(identity: Identity): Device {
+    const device = this.#devices.get(identity.clientId) ?? new Device(this.#settings, identity);
+    this.#devices.set(identity.clientId, device);
     return device;
   }
 
-  /** A source keeps the client id and the will of its first event. Undefined when no connection is left for it. */
+  /** Until it stops, a source keeps the client id and will of its first event. Undefined past `max_connections`. */
   #deviceOf(batch: Batch, { index, master }: Message): Device | undefined {
     if (!this.#options.connection_per_source) return this.#devices.get(this.#clientId);
     const source = `${master}/${batch.sources[index]}`;
-    let device = this.#deviceOfSource.get(source);
-    if (!device) {
-      const { clientId, willTopic } = this.#templatesOf(master);
-      const id = clientId(batch, index);
-      if (this.#devices.size >= this.#options.max_connections && !this.#devices.has(id)) return undefined;
-      device = this.#device(id, willTopic?.(batch, index));
-      this.#deviceOfSource.set(source, device);
-    }
-    return device;
+    const { clientId, willTopic } = this.#templatesOf(master);
+    const identity = this.#identities.get(source) ?? {
+      clientId: clientId(batch, index),
+      willTopic: willTopic?.(batch, index),
+    };
+    if (this.#devices.size >= this.#options.max_connections && !this.#devices.has(identity.clientId)) return undefined;
+    this.#identities.set(source, identity);
+    return this.#device(identity);
   }
 
   #publishOptions({ headers }: Message): IClientPublishOptions {
@@ -145,8 +147,11 @@ class MqttSink implements Sink {
   }
 
   sourceChanged(master: number, source: number, running: boolean): void {
-    const device = this.#deviceOfSource.get(`${master}/${source}`);
-    if (running || !device) return;
+    const identity = this.#identities.get(`${master}/${source}`);
+    if (running || !identity) return;
+    const device = this.#device(identity);
+    this.#identities.delete(`${master}/${source}`);
+    this.#devices.delete(identity.clientId);
     const cut = device.disconnect({ goodbye: false }).finally(() => this.#cuts.delete(cut));
     this.#cuts.add(cut);
   }

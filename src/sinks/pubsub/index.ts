@@ -7,6 +7,7 @@ import { parseHostAddress, splitAddress } from '../address.ts';
 import { requestTimeout } from '../network.ts';
 import {
   cutToLimits,
+  destinationsOf,
   groupBy,
   type Message,
   pendingMessages,
@@ -75,7 +76,7 @@ class PubsubSink implements Sink {
 
   async connect(signal: AbortSignal): Promise<void> {
     this.#publisher = await Publisher.open(this.#options, signal);
-    for (const topic of new Set(this.#context.masters().map((master) => topicOf(this.#options, master)))) {
+    for (const topic of destinationsOf(this.#context, (master) => topicOf(this.#options, master))) {
       await this.#publisher.checkTopic(topic, signal);
     }
   }
