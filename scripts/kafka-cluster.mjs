@@ -107,8 +107,7 @@ class Broker {
 
   /** Resolves once the broker serves clients. */
   start() {
-    // In a process group of its own, so that Ctrl-C reaches only its owner, who then cleans up.
-    const child = spawn('java', this.#javaArguments, { stdio: ['ignore', 'ignore', 'pipe'], detached: !isWindows });
+    const child = spawn('java', this.#javaArguments, { stdio: ['ignore', 'ignore', 'pipe'] });
     this.#process = child;
     return new Promise((resolve, reject) => {
       let recentLog = '';

@@ -1,4 +1,5 @@
 // `npm run kafka [-- --port 9092 --brokers 1]`: a throwaway Kafka to try Headwater against.
+import { once } from 'node:events';
 import { parseArgs } from 'node:util';
 import { KAFKA_VERSION, startKafka } from './kafka-cluster.mjs';
 
@@ -24,6 +25,9 @@ try {
   kcat -C -b ${bootstrap} -t events
 
 Ctrl-C stops Kafka and deletes its data.`);
+  // Only the brokers keep this process alive.
+  await once(process, 'beforeExit');
+  throw new Error('Kafka has ended unexpectedly.');
 } catch (error) {
   console.error(error.message);
   process.exit(1);

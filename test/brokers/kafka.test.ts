@@ -3,6 +3,7 @@ import { runTool, startKafka } from '../../scripts/kafka-cluster.mjs';
 import { systemClock } from '../../src/core/clock.ts';
 import { kafkaOptions } from '../../src/sinks/kafka/options.ts';
 import { readTopic } from '../../src/sinks/kafka/reader.ts';
+import { At, checksumOf } from '../../src/sinks/kafka/records.ts';
 import { masterNamed, numberedValue, numberedValues, START } from '../support/events.ts';
 import { sinkContract } from '../support/sink-contract.ts';
 import { openSinks, until } from '../support/sink-harness.ts';
@@ -20,7 +21,7 @@ import {
   readValues,
   withAdmin,
 } from './support/kafka.ts';
-import { Api, capVersion, setProduceError, startKafkaProxy } from './support/kafka-proxy.ts';
+import { Api, batchIn, capVersion, setProduceError, startKafkaProxy } from './support/kafka-proxy.ts';
 
 const CODECS = ['gzip', 'snappy', 'lz4', 'zstd'];
 let cluster: Awaited<ReturnType<typeof startKafka>>;
@@ -59,7 +60,7 @@ sinkContract(
     const inner = await startKafkaProxy(port);
     const proxy = await startProxy(inner.port);
     inner.advertisedPort = proxy.port;
-    // Resource type 2 is a topic, pattern 3 a literal name, operation 4 a write, and permissions 2 and 3 deny and allow.
+    // On this topic (type 2, by literal name 3): allow (3) all (2), but deny (2) writing (4).
     const rule = { resourceType: 2, resourceName: topic, resourcePatternType: 3, principal: 'User:*', host: '*' };
     const acl = [
       { ...rule, operation: 2, permissionType: 3 },
@@ -150,9 +151,7 @@ describe('records', () => {
     for (const [index, codec] of CODECS.entries()) {
       const seen = new Set();
       const topic = `${prefix}-${codec}`;
-      // A batch's attributes lie 5 bytes after its leader epoch (-1), magic byte (2) and checksum.
-      const onRequest = (api, frame) =>
-        api === Api.Produce && seen.add(frame.readInt16BE(frame.indexOf('ffffffff02', 'hex') + 9));
+      const onRequest = (api, frame) => api === Api.Produce && seen.add(batchIn(frame).readInt16BE(At.attributes));
       const proxy = await startKafkaProxy(port, { onRequest });
       await sendTo(urlOf(topic, `compression=${codec}`, proxy.port), count);
       expect([...seen]).toEqual([index + 1]);
@@ -186,6 +185,15 @@ describe('topics', () => {
     expect(await stored(masters[1].topic)).toEqual(numberedValues(100, 40));
     expect(await partitionsOf(broker, masters[1].topic)).toHaveLength(3);
     expect(messagesAt(run, 'warn')).toEqual([]);
+  });
+
+  test('no topic is created for a Master that the sink does not take', async () => {
+    const masters = [masterNamed(freshTopic()), masterNamed(freshTopic())];
+    const run = await openSinks(urlOf('', `master=${masters[1].name}`), { masters });
+    await run.send(100, { change: (n) => ({ master: n < 40 ? 0 : 1 }) });
+    await run.close();
+    expect(await stored(masters[1].topic)).toEqual(numberedValues(100, 40));
+    expect(await withAdmin(broker, (admin) => admin.listTopics())).not.toContain(masters[0].topic);
   });
 
   test('an existing topic keeps its partitions, with a warning', async () => {
@@ -292,6 +300,27 @@ describe('retries', () => {
     expect(messagesAt(run, 'warn')).toEqual([expect.stringMatching(/no producer id \(CLUSTER_AUTHORIZATION_FAILED/)]);
   });
 
+  test('a producer id that the broker has forgotten is replaced', async () => {
+    const topic = freshTopic();
+    const ids = new Set();
+    const proxy = await startKafkaProxy(port);
+    const run = await openSinks(urlOf(topic, '', proxy.port));
+    await run.send(100).then(run.settled);
+    // The first batch is changed to skip some numbers, as it would seem to after a broker had lost its newest records.
+    proxy.onRequest = (api, frame) => {
+      if (api !== Api.Produce) return;
+      const batch = batchIn(frame);
+      if (ids.size === 0) {
+        batch.writeInt32BE(500, At.baseSequence);
+        batch.writeUInt32BE(checksumOf(batch), At.crc);
+      }
+      ids.add(batch.readBigInt64BE(At.producerId));
+    };
+    await run.send(100).then(run.settled);
+    expect(ids.size).toBe(2);
+    expect(await stored(topic)).toEqual(numberedValues(200));
+  });
+
   test("a broker's throttle time is waited out", async () => {
     let notBefore = 0;
     const waits = [];
@@ -308,6 +337,16 @@ describe('retries', () => {
     expect(waits.length).toBeGreaterThanOrEqual(2);
     // Node's timers may fire a little early by this clock.
     expect(Math.min(...waits)).toBeGreaterThan(-50);
+  });
+
+  test('giving up on a silent broker fails what is pending, and drops the connection', async () => {
+    const proxy = await startKafkaProxy(port);
+    const run = await openSinks(urlOf(freshTopic(), 'request_timeout=1h', proxy.port));
+    await run.send(100).then(run.settled);
+    proxy.onRequest = () => 'swallow';
+    await run.send(50);
+    expect(await run.close({ timeoutMs: 200 })).toMatchObject({ delivered: 100, failed: 50 });
+    await until(() => proxy.sockets.size === 0, 10_000);
   });
 
   test('an idle connection sets no timers', async () => {

@@ -1,7 +1,7 @@
 import { show } from '../../core/errors.ts';
 import { SinkError } from '../../core/sink.ts';
 import { BrokerError, Code } from './errors.ts';
-import { Connection, type ConnectionSettings, codeInfo, type Metadata } from './kafkajs.ts';
+import { Connection, type ConnectionSettings, codeInfo } from './kafkajs.ts';
 import { type Address, formatAddress } from './options.ts';
 
 /** The pauses of `patiently`, about three seconds in all. */
@@ -88,9 +88,7 @@ export class Cluster {
 
   /** For each topic that exists, the id of each partition's leader, or -1 where there is none. */
   async leadersOf(topics: readonly string[], allowAutoTopicCreation = false): Promise<Map<string, number[]>> {
-    const metadata: Metadata = await this.anyBroker((broker) =>
-      broker.ask('Metadata', { topics, allowAutoTopicCreation }),
-    );
+    const metadata = await this.anyBroker((broker) => broker.ask('Metadata', { topics, allowAutoTopicCreation }));
     this.#nodes = new Map(metadata.brokers.map(({ nodeId, host, port }) => [nodeId, { host, port }]));
     this.#controllerId = metadata.controllerId;
     const found = new Map<string, number[]>();

@@ -10,7 +10,7 @@ export interface Codec {
   decompress(bytes: Buffer): Promise<Buffer>;
 }
 
-export type Compression = KafkaOptions['compression'];
+type Compression = KafkaOptions['compression'];
 
 /** By their number in a record batch's attributes. */
 export const COMPRESSIONS: readonly Compression[] = ['none', 'gzip', 'snappy', 'lz4', 'zstd'];

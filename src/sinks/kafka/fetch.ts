@@ -4,6 +4,7 @@
 //            [topic [partition:4 leaderEpoch:4 offset:8 logStart:8 maxBytes:4]] [forgotten]
 //   answer:  throttleMs:4 code:2 session:4
 //            [topic [partition:4 code:2 highWatermark:8 lastStable:8 logStart:8 [producer:8 firstOffset:8] batches]]
+import { show } from '../../core/errors.ts';
 import { SinkError } from '../../core/sink.ts';
 import { topicError } from './cluster.ts';
 import { COMPRESSIONS, loadCodec } from './codecs.ts';
@@ -36,7 +37,7 @@ export interface Range {
   readonly end: number;
 }
 
-export interface Fetched {
+interface Fetched {
   /** Whole record batches, perhaps followed by the start of another. */
   readonly bytes: Buffer;
   /** The transactions in `bytes` that were rolled back. Each lasts until its producer's next control batch. */
@@ -66,7 +67,10 @@ export async function fetchBatches(connection: Connection, { topic, partition, o
   checkCode();
   answer.skip(24);
   const aborted = answer.array(() => ({ producer: answer.int64(), firstOffset: answer.int64() }));
-  return { aborted, bytes: answer.bytes(answer.int32()) ?? Buffer.alloc(0) };
+  const bytes = answer.bytes(answer.int32());
+  if (bytes?.length) return { aborted, bytes };
+  // A new leader may need a moment to show them again.
+  throw new SinkError(`Kafka topic ${show(topic)}: partition ${partition} no longer reaches offset ${offset}`, 'retry');
 }
 
 function decodeRecords(bytes: Buffer, baseOffset: number, { partition, offset, end }: Range): TopicRecord[] {

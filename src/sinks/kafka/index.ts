@@ -9,7 +9,7 @@ const BATCH_BYTES = 4 * 2 ** 20;
 
 function create(options: KafkaOptions, context: SinkContext): Sink {
   checkSecurity(options);
-  const misnamed = options.topic ? undefined : context.masters().find(({ topic }) => !isTopicName(topic));
+  const misnamed = context.masters().find(({ topic }, i) => context.takes(i) && !isTopicName(options.topic ?? topic));
   if (misnamed) {
     const mend = `set the topic of the Master ${show(misnamed.name)}, or name one in the sink`;
     throw new InputError(`${show(misnamed.topic)} is no Kafka topic name, which has ${TOPIC_RULE}; ${mend}`);

@@ -62,7 +62,6 @@ interface Answers {
   ListOffsets: { responses: { partitions: { errorCode: number; offset: string }[] }[] };
 }
 
-export type Metadata = Answers['Metadata'];
 type OwnApi = 'Produce' | 'Fetch';
 
 const OPEN_LIMIT_MS = 10_000;

@@ -13,7 +13,7 @@ const NEWEST_VERSION = 8;
 /** Before this version, the broker has already waited out the throttle time when it answers. */
 const CLIENT_THROTTLES_FROM = 6;
 
-export interface Parcel {
+interface Parcel {
   readonly topic: string;
   readonly partition: number;
   readonly bytes: Buffer;

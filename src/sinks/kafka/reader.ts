@@ -3,7 +3,7 @@ import { InputError, show } from '../../core/errors.ts';
 import { SinkError } from '../../core/sink.ts';
 import { Cluster, topicError } from './cluster.ts';
 import { Code } from './errors.ts';
-import { decodeBatches, type Fetched, fetchBatches, type Range, READ_COMMITTED, type TopicRecord } from './fetch.ts';
+import { decodeBatches, fetchBatches, type Range, READ_COMMITTED, type TopicRecord } from './fetch.ts';
 import type { Connection, ConnectionSettings } from './kafkajs.ts';
 import type { KafkaOptions } from './options.ts';
 import { checkSecurity, loadTls } from './security.ts';
@@ -78,7 +78,7 @@ async function* readRanges(found: Promise<Range[]>, client: TopicClient): AsyncG
   try {
     for (let ranges = (await found).filter(unread); ranges.length > 0; ranges = ranges.filter(unread)) {
       for (const range of ranges) {
-        const fetched: Fetched = await client.ask(range.partition, (leader) => fetchBatches(leader, range));
+        const fetched = await client.ask(range.partition, (leader) => fetchBatches(leader, range));
         yield* decodeBatches(fetched, range);
       }
     }

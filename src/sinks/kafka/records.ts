@@ -38,7 +38,7 @@ export interface ProducerId {
 }
 
 /** What `RecordSource.write` has put into a batch. */
-export interface Records {
+interface Records {
   readonly count: number;
   /** Where the last record ends. */
   readonly end: number;
@@ -50,34 +50,49 @@ function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
+/** The size of a varint that fits 32 bits. */
 function varintSize(value: number): number {
-  if (value < 64 && value >= -64) return 1;
-  let size = 2;
-  for (let limit = 8192; value >= limit || value < -limit; limit *= 128) size++;
-  return size;
+  return ((38 - Math.clz32((value << 1) ^ (value >> 31))) / 7) | 0 || 1;
 }
 
-/** Returns where the number ends. */
-function putVarint(out: DataView, start: number, value: number): number {
+/** Writes a varint that fits 32 bits, and returns where it ends. */
+function putVarint(out: Uint8Array, start: number, value: number): number {
   let at = start;
-  let rest = value < 0 ? -2 * value - 1 : 2 * value;
-  for (; rest > 0x7fffffff; rest = Math.floor(rest / 128)) out.setUint8(at++, (rest % 128) | 0x80);
-  for (rest |= 0; rest > 0x7f; rest >>= 7) out.setUint8(at++, rest | 0x80);
-  out.setUint8(at, rest);
+  let rest = (value << 1) ^ (value >> 31);
+  for (; rest & ~0x7f; rest >>>= 7) out[at++] = rest | 0x80;
+  out[at] = rest;
   return at + 1;
 }
 
-/** Copies by words, because `set` would need a new view for each event. Returns where the copy ends. */
+/** Writes a varint of any size, more slowly. */
+function putVarlong(out: Uint8Array, start: number, value: number): number {
+  let at = start;
+  let rest = value < 0 ? -2 * value - 1 : 2 * value;
+  for (; rest > 0x7f; rest = Math.floor(rest / 128)) out[at++] = (rest % 128) | 0x80;
+  out[at] = rest;
+  return at + 1;
+}
+
+/**
+ * Copies a word at a time, which is several times as fast as `set` with a new view for each event. Floats are the widest
+ * words that need no allocation. Returns where the copy ends.
+ */
 function putBytes(out: DataView, at: number, source: DataView, start: number, length: number): number {
-  let i = 0;
-  for (; i + 16 <= length; i += 16) {
-    out.setInt32(at + i, source.getInt32(start + i, true), true);
-    out.setInt32(at + i + 4, source.getInt32(start + i + 4, true), true);
-    out.setInt32(at + i + 8, source.getInt32(start + i + 8, true), true);
-    out.setInt32(at + i + 12, source.getInt32(start + i + 12, true), true);
+  // The last block overlaps the one before it, so that no bytes are left over.
+  const lastBlock = length - 16;
+  let done = 0;
+  while (done < length && lastBlock >= 0) {
+    const i = Math.min(done, lastBlock);
+    const first = source.getFloat64(start + i, true);
+    const second = source.getFloat64(start + i + 8, true);
+    // An engine may change the bits of a NaN.
+    if (Number.isNaN(first + second)) break;
+    out.setFloat64(at + i, first, true);
+    out.setFloat64(at + i + 8, second, true);
+    done += 16;
   }
-  for (; i + 4 <= length; i += 4) out.setInt32(at + i, source.getInt32(start + i, true), true);
-  for (; i < length; i++) out.setUint8(at + i, source.getUint8(start + i));
+  for (; done + 4 <= length; done += 4) out.setInt32(at + done, source.getInt32(start + done, true), true);
+  for (; done < length; done++) out.setUint8(at + done, source.getUint8(start + done));
   return at + length;
 }
 
@@ -87,7 +102,7 @@ function encodeHeaders(all: readonly (Headers | undefined)[], count: number): { 
   const offsets = new Uint32Array(count + 1);
   const varint = (value: number): void => {
     out.reserve(5);
-    out.length = putVarint(out.view, out.length, value);
+    out.length = putVarint(out.bytes, out.length, value);
   };
   const text = (value: string): void => {
     varint(Buffer.byteLength(value));
@@ -141,30 +156,34 @@ export class RecordSource {
     const out = viewOf(target);
     const baseTimestamp = Math.floor(sentAt ?? times[events[0]]);
     const limit = Math.min(limitBytes, target.length);
+    const scratch = new Uint8Array(8);
     let maxDelta = 0;
     let at: number = At.records;
     let count = 0;
     for (; count < events.length; count++) {
-      const i = events[count];
-      const keyStart = keyOffsets[i];
-      const valueStart = offsets[i];
+      const i = events[count] | 0;
+      const keyStart = keyOffsets[i] | 0;
+      const valueStart = offsets[i] | 0;
       const keyLength = flags[i] & HAS_KEY ? (keyOffsets[i + 1] - keyStart) | 0 : -1;
       const valueLength = flags[i] & TOMBSTONE ? -1 : Math.max(0, (offsets[i + 1] - valueStart - terminatorBytes) | 0);
       const headersLength = headers ? (headers.offsets[i + 1] - headers.offsets[i]) | 0 : 1;
       const delta = sentAt === undefined ? Math.floor(times[i]) - baseTimestamp : 0;
-      const numbers = varintSize(delta) + varintSize(count) + varintSize(keyLength) + varintSize(valueLength);
+      const deltaSize = delta === 0 ? 1 : putVarlong(scratch, 0, delta);
+      const numbers = deltaSize + varintSize(count) + varintSize(keyLength) + varintSize(valueLength);
       const length = 1 + numbers + Math.max(0, keyLength) + Math.max(0, valueLength) + headersLength;
       if (at + varintSize(length) + length > (count === 0 ? target.length : limit)) break;
 
-      at = putVarint(out, at, length);
-      out.setUint8(at, 0);
-      at = putVarint(out, putVarint(out, at + 1, delta), count);
-      at = putVarint(out, at, keyLength);
+      at = putVarint(target, at, length);
+      target[at++] = 0;
+      if (delta === 0) target[at++] = 0;
+      else at = putVarlong(target, at, delta);
+      at = putVarint(target, at, count);
+      at = putVarint(target, at, keyLength);
       if (keyLength > 0) at = putBytes(out, at, keys, keyStart, keyLength);
-      at = putVarint(out, at, valueLength);
+      at = putVarint(target, at, valueLength);
       if (valueLength > 0) at = putBytes(out, at, values, valueStart, valueLength);
       if (headers) at = putBytes(out, at, headers.data, headers.offsets[i], headersLength);
-      else out.setUint8(at++, 0);
+      else target[at++] = 0;
       if (delta > maxDelta) maxDelta = delta;
     }
     return { count, end: at, baseTimestamp, maxTimestamp: baseTimestamp + maxDelta };

@@ -3,7 +3,7 @@ import type { ByteWriter } from '../../core/byte-writer.ts';
 import type { Receipt } from '../../core/sink.ts';
 import type { KafkaOptions } from './options.ts';
 import { At, RecordSource } from './records.ts';
-import type { Partition, Topic } from './topic.ts';
+import { distinctTopics, type Partition, type TopicsByMaster } from './topic.ts';
 
 /** A record batch that holds the first `count` events of its lane. */
 export interface Sealed {
@@ -38,15 +38,15 @@ export class Shipment {
   readonly #batch: Batch;
   #acknowledged: Uint32Array[] = [];
 
-  /** `topics` is by Master. The lanes' buffers lie in `memory`, so an earlier shipment must be over. */
-  constructor(batch: Batch, receipt: Receipt, topics: readonly Topic[], options: KafkaOptions, memory: ByteWriter) {
+  /** The lanes' buffers lie in `memory`, so an earlier shipment must be over. */
+  constructor(batch: Batch, receipt: Receipt, topics: TopicsByMaster, options: KafkaOptions, memory: ByteWriter) {
     this.#batch = batch;
     this.receipt = receipt;
     this.source = new RecordSource(batch);
 
     // Number the partitions of all topics as slots, and sort the events by slot, keeping their order.
-    const partitions = [...new Set(topics)].flatMap((topic) => topic.partitions);
-    const firstSlots = topics.map((topic) => partitions.indexOf(topic.partitions[0]));
+    const partitions = distinctTopics(topics).flatMap((topic) => topic.partitions);
+    const firstSlots = topics.map((topic) => (topic ? partitions.indexOf(topic.partitions[0]) : NOWHERE));
     const counts = new Uint32Array(partitions.length);
     const sizes = new Float64Array(partitions.length).fill(At.records);
     const slots = this.#assignSlots(topics, firstSlots, counts, sizes, options.timestamp === 'event');
@@ -71,7 +71,7 @@ export class Shipment {
 
   /** Returns each event's slot, and adds it to that slot's count and size. */
   #assignSlots(
-    topics: readonly Topic[],
+    topics: TopicsByMaster,
     firstSlots: readonly number[],
     counts: Uint32Array,
     sizes: Float64Array,
@@ -81,12 +81,12 @@ export class Shipment {
     const { receipt, source } = this;
     const slots = new Int32Array(count).fill(NOWHERE);
     for (let i = 0; i < count; i++) {
-      if (!receipt.isPending(i)) continue;
+      const topic = topics[masters[i]];
+      if (!topic || !receipt.isPending(i)) continue;
       if (usesEventTime && !(times[i] >= 0)) {
         receipt.fail('Kafka has no timestamps before 1970; use timestamp=send or a later start', i);
         continue;
       }
-      const topic = topics[masters[i]];
       const partition =
         flags[i] & HAS_KEY ? topic.partitionOfKey(keyData, keyOffsets[i], keyOffsets[i + 1]) : topic.nextPartition();
       const slot = firstSlots[masters[i]] + partition;

@@ -10,7 +10,7 @@ import type { KafkaOptions } from './options.ts';
 import { Producer } from './producer.ts';
 import { loadTls } from './security.ts';
 import { Shipment } from './shipment.ts';
-import { Topic } from './topic.ts';
+import { distinctTopics, Topic, type TopicsByMaster } from './topic.ts';
 
 /** Partitions that are added to a topic are in use after this long at most, as with the Java client. */
 const METADATA_MAX_AGE_MS = 300_000;
@@ -36,7 +36,7 @@ export class KafkaSink {
 
   connect(signal: AbortSignal): Promise<void> {
     return this.#attempt(signal, async (cluster) => {
-      const [topic] = await this.#topicsByMaster(cluster);
+      const [topic] = distinctTopics(await this.#topicsByMaster(cluster));
       await this.#producer.identify(cluster);
       // The address that was given may work while those that the cluster advertises do not.
       if (topic) await cluster.leader(topic.name, topic.partitions[0].leader);
@@ -84,14 +84,17 @@ export class KafkaSink {
     }
   }
 
-  async #topicsByMaster(cluster: Cluster): Promise<Topic[]> {
-    const { clock } = this.#context;
-    const topics = this.#context.masters().map((master) => this.#topicNamed(this.#options.topic ?? master.topic));
-    if (clock.now() >= this.#metadataExpiresAt || topics.some(({ partitions }) => partitions.length === 0)) {
-      await this.#refresh(cluster, [...new Set(topics)]);
-      this.#metadataExpiresAt = clock.now() + METADATA_MAX_AGE_MS;
+  async #topicsByMaster(cluster: Cluster): Promise<TopicsByMaster> {
+    const context = this.#context;
+    const byMaster = context
+      .masters()
+      .map((master, i) => (context.takes(i) ? this.#topicNamed(this.#options.topic ?? master.topic) : undefined));
+    const topics = distinctTopics(byMaster);
+    if (context.clock.now() >= this.#metadataExpiresAt || topics.some(({ partitions }) => partitions.length === 0)) {
+      await this.#refresh(cluster, topics);
+      this.#metadataExpiresAt = context.clock.now() + METADATA_MAX_AGE_MS;
     }
-    return topics;
+    return byMaster;
   }
 
   #topicNamed(name: string): Topic {

@@ -81,3 +81,10 @@ export class Topic {
     return this.#turn;
   }
 }
+
+/** By `Batch.masters`. A Master whose events the sink does not take has none. */
+export type TopicsByMaster = readonly (Topic | undefined)[];
+
+export function distinctTopics(byMaster: TopicsByMaster): Topic[] {
+  return [...new Set(byMaster)].filter((topic) => topic !== undefined);
+}

@@ -30,7 +30,7 @@ function onFrames(socket, handle) {
  */
 export async function startKafkaProxy(brokerPort, hooks = {}) {
   const sockets = new Set();
-  const proxy = { port: 0, advertisedPort: 0, ...hooks };
+  const proxy = { port: 0, advertisedPort: 0, sockets, ...hooks };
   const addressBytes = (port) => Buffer.from([...Buffer.from('127.0.0.1'), 0, 0, port >> 8, port & 0xff]);
 
   const server = createServer({ noDelay: true }, (client) => {
@@ -55,6 +55,7 @@ export async function startKafkaProxy(brokerPort, hooks = {}) {
       [broker, client],
     ]) {
       sockets.add(one);
+      one.on('close', () => sockets.delete(one));
       one.on('error', () => other.destroy()).on('close', () => other.end());
     }
   });
@@ -76,4 +77,9 @@ export function capVersion(frame, api, version) {
 /** Sets the error code of the first partition in a Produce answer. */
 export function setProduceError(frame, code) {
   frame.writeInt16BE(code, 22 + frame.readInt16BE(12));
+}
+
+/** The record batch of a Produce request for one partition, found by its leader epoch (-1) and magic byte (2). */
+export function batchIn(frame) {
+  return frame.subarray(frame.indexOf('ffffffff02', 'hex') - 12);
 }

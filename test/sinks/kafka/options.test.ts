@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { expect, test } from 'vitest';
+import { sinksFromFile } from '../../../src/config/sink-file.ts';
 import { kafkaOptions, optionsFromUrl } from '../../../src/sinks/kafka/options.ts';
 import { checkSecurity, mechanismOf, mskRegion, usesTls } from '../../../src/sinks/kafka/security.ts';
 import { masterNamed } from '../../support/events.ts';
@@ -29,6 +30,17 @@ test('a user name means PLAIN over TLS, unless told otherwise', () => {
   expect(meaning({ username: 'u' })).toEqual(['plain', true]);
   expect(meaning({ username: 'u', sasl: 'SCRAM_SHA_256', tls: 'false' })).toEqual(['scram-sha-256', false]);
   expect(meaning({ ca_file: 'ca.pem' })).toEqual([undefined, true]);
+});
+
+test.each([
+  ['kafka', undefined],
+  ['confluent-cloud', 'plain'],
+  ['msk', 'msk-iam'],
+])('config/%s.yaml is complete', (name, mechanism) => {
+  const env = { KAFKA_BROKERS: 'b-1.c.kafka.eu-west-1.amazonaws.com:9098', KAFKA_USERNAME: 'u', KAFKA_PASSWORD: 'p' };
+  const [{ options }] = sinksFromFile(`config/${name}.yaml`, { env });
+  checkSecurity(options);
+  expect(mechanismOf(options)).toBe(mechanism);
 });
 
 test("MSK's region is read from the broker's name", () => {

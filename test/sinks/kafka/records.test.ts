@@ -81,6 +81,11 @@ test('a batch is cut at the last record that fits, and holds at least one', () =
     { ...settings, numRuns: 25 },
   ));
 
+test('bytes that read as NaN are copied unchanged', async () => {
+  const value = Buffer.from(`${'00'.repeat(16)}${'010000000000f07f'.repeat(4)}${'ff'.repeat(21)}`, 'hex');
+  expect(await read(encode([{ key: value, value, time: 0 }]).batch)).toEqual([{ partition: 0, key: value, value }]);
+});
+
 test('the reader ignores a batch that is cut short, and refuses a damaged one', async () => {
   const { batch } = encode([{ key: null, value: Buffer.from('value'), time: 0 }]);
   expect(await read(Buffer.concat([batch, batch.subarray(0, -1)]))).toHaveLength(1);
