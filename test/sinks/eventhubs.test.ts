@@ -2,7 +2,8 @@ import { expect, onTestFinished, test } from 'vitest';
 import { eventHubsFailure } from '../../src/sinks/eventhubs/errors.ts';
 import { connectionString, HUB_KEY, hubUrl, startEventHubs } from '../support/eventhubs-listener.ts';
 import { masterNamed, numberedEvent, numberedValue } from '../support/events.ts';
-import { openSinks } from '../support/sink-harness.ts';
+import { openSinks, until } from '../support/sink-harness.ts';
+import { expectNothingLeft } from '../support/stall-contract.ts';
 
 async function startHub(settings) {
   const hub = await startEventHubs(settings);
@@ -72,6 +73,23 @@ test.each(['com.microsoft:server-busy', 'amqp:resource-limit-exceeded'])(
     expect(numbersIn(hub.events)).toEqual([...Array(30).keys()]);
   },
 );
+
+test.each([
+  ['link', 'amqp:link:detach-forced', (link) => link],
+  ['connection', 'amqp:connection:forced', (link) => link.connection],
+])('goes on when the service closes an idle %s, and leaves nothing open', async (_name, condition, endpointOf) => {
+  const hub = await startHub();
+  await expectNothingLeft(async () => {
+    const run = await openSinks(hubUrl(hub.port));
+    await run.send(20);
+    await run.settled();
+    const endpoint = endpointOf(hub.link);
+    endpoint.close({ condition, description: 'Idle.' });
+    await until(() => endpoint.is_closed());
+    await run.send(20);
+    expect(await run.close()).toMatchObject({ delivered: 40 });
+  });
+});
 
 test("takes the hub from the EntityPath, or else from each Master's topic", async () => {
   const hub = await startHub({ hubs: ['a', 'b', 'fixed'] });

@@ -29,7 +29,7 @@ function eventsOf(transfer, hub) {
 
 /**
  * `events` is what was accepted, and `transfers` the size of each request. Set `objection` to a function of a request's
- * events that returns an AMQP error condition, to have that request rejected.
+ * events that returns an AMQP error condition, to have that request rejected. `link` is the one last sent on.
  */
 export async function startEventHubs({ hubs = ['events'], maxMessageSize = 2 ** 20, tls, bearerToken } = {}) {
   const container = rhea.create_container();
@@ -55,6 +55,7 @@ export async function startEventHubs({ hubs = ['events'], maxMessageSize = 2 ** 
       answerLogin(context);
       return delivery.accept();
     }
+    listener.link = receiver;
     const events = eventsOf(message, address);
     listener.transfers.push(message.length);
     const condition = listener.objection(events);

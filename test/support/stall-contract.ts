@@ -1,12 +1,13 @@
 // What a network sink does when its destination stops answering, and what it leaves behind when it is closed.
 import { AsyncLocalStorage, createHook } from 'node:async_hooks';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { openSinks, until } from './sink-harness.ts';
 
 const withOptions = (url, options) => `${url}${url.includes('?') ? '&' : '?'}${options}`;
 
 /** Runs `work`, and fails if a socket or a timer that it made is left afterwards. */
-async function expectNothingLeft({ halfCloses }, work) {
+export async function expectNothingLeft(work, { halfCloses = false } = {}) {
   const inside = new AsyncLocalStorage();
   const made = [];
   const hook = createHook({
@@ -29,11 +30,13 @@ async function expectNothingLeft({ halfCloses }, work) {
 }
 
 /**
- * `start` gives a fresh `{ url, proxy, close }`, where the proxy stands in front of the destination. The options:
+ * `start` gives a fresh destination of the sink contract, with the `proxy` that stands in front of it. The options:
  * - handshake: connecting waits for an answer;
  * - halfCloses: the client ends a socket and leaves it until the peer does, without keeping the process alive.
  */
 export function stallContract(name, start, { handshake = true, halfCloses = false } = {}) {
+  const leavingNothing = (work) => expectNothingLeft(work, { halfCloses });
+
   async function fresh() {
     const destination = await start();
     onTestFinished(() => destination.close());
@@ -43,7 +46,7 @@ export function stallContract(name, start, { handshake = true, halfCloses = fals
   describe(`a silent destination: ${name}`, () => {
     test('gets the events again after request_timeout, and nothing is left open', async () => {
       const { url, proxy } = await fresh();
-      await expectNothingLeft({ halfCloses }, async () => {
+      await leavingNothing(async () => {
         const run = await openSinks(withOptions(url, 'request_timeout=700ms'));
         proxy.stall('replies');
         await run.send(20);
@@ -56,7 +59,7 @@ export function stallContract(name, start, { handshake = true, halfCloses = fals
 
     test('is abandoned when time runs out, and nothing is left open', async () => {
       const { url, proxy } = await fresh();
-      await expectNothingLeft({ halfCloses }, async () => {
+      await leavingNothing(async () => {
         const run = await openSinks(withOptions(url, 'request_timeout=1h'));
         proxy.stall();
         await run.send(20);
@@ -64,11 +67,25 @@ export function stallContract(name, start, { handshake = true, halfCloses = fals
       });
     });
 
+    test('loses nothing when connections are cut at any moment, and nothing is left open', async () => {
+      const { url, proxy, readBack } = await fresh();
+      await leavingNothing(async () => {
+        const run = await openSinks(url);
+        for (let round = 0; round < 10; round++) {
+          await run.send(40);
+          await sleep(round * round);
+          proxy.cut();
+        }
+        expect(await run.close()).toMatchObject({ delivered: 400, failed: 0 });
+      });
+      expect(new Set((await readBack(400)).map(({ n }) => n)).size).toBe(400);
+    });
+
     if (handshake) {
       test('ends the start after connect_timeout, and nothing is left open', async () => {
         const { url, proxy } = await fresh();
         proxy.stall();
-        await expectNothingLeft({ halfCloses }, async () => {
+        await leavingNothing(async () => {
           const opening = openSinks(withOptions(url, 'request_timeout=1h&connect_timeout=1s'));
           await expect(opening).rejects.toThrow('gave up after 1s');
         });
