@@ -1,5 +1,5 @@
+import { readIsoTime } from '../../core/data/dates.ts';
 import { toText } from '../../core/json.ts';
-import { parseIsoTime } from '../../core/units.ts';
 import { DistinctCounter } from './distinct-counter.ts';
 import { FrequentValues } from './frequent-values.ts';
 
@@ -52,6 +52,7 @@ export class ColumnStats {
   present = 0;
   readonly kinds = new Map<ValueKind, number>();
   readonly distinct = new DistinctCounter();
+  /** Timestamps are left out. */
   readonly frequent = new FrequentValues();
   /** Of the finite numbers. */
   readonly numbers = new Moments();
@@ -72,9 +73,9 @@ export class ColumnStats {
     this.present++;
     const [kind, position] = this.#measure(value);
     this.kinds.set(kind, (this.kinds.get(kind) ?? 0) + 1);
-    const text = kind === 'timestamp' ? new Date(position).toISOString() : toText(value);
+    const text = kind === 'timestamp' ? `@${position}` : toText(value);
     this.distinct.add(text);
-    this.frequent.add(text);
+    if (kind !== 'timestamp') this.frequent.add(text);
     if (slot === undefined || !Number.isFinite(position)) return;
     while (this.sample.length < slot) this.sample.push(Number.NaN);
     this.sample[slot] = position;
@@ -88,7 +89,7 @@ export class ColumnStats {
     }
     if (typeof value === 'string' || Array.isArray(value)) this.lengths.add(value.length);
     const isIsoText = typeof value === 'string' && ISO_START.test(value);
-    const ms = isIsoText ? parseIsoTime(value) : value instanceof Date ? value.getTime() : undefined;
+    const ms = isIsoText ? readIsoTime(value) : value instanceof Date ? value.getTime() : undefined;
     if (ms !== undefined && !Number.isNaN(ms)) {
       this.times.add(ms);
       return [isIsoText && value.length === 'YYYY-MM-DD'.length ? 'date' : 'timestamp', ms];

@@ -1,6 +1,6 @@
 import { fieldOf, hasFields } from '../columns.ts';
 import type { DataType } from '../types.ts';
-import { parseIsoTime } from '../units.ts';
+import { readIsoTime } from './dates.ts';
 
 /** Sets an own field, also one named `__proto__`. */
 export function setField(object: Record<string, unknown>, name: string, value: unknown): void {
@@ -25,7 +25,7 @@ export function restore(value: unknown, type: DataType): unknown {
     case 'decimal':
       return typeof value === 'bigint' ? Number(value) : value;
     case 'timestamp': {
-      const ms = typeof value === 'string' ? parseIsoTime(value) : undefined;
+      const ms = typeof value === 'string' ? readIsoTime(value) : undefined;
       return ms === undefined ? value : new Date(ms);
     }
     case 'array':

@@ -112,22 +112,30 @@ export class DatabaseSink implements Sink {
         if (typeof change === 'string') receipt.fail(`${this.#database.label}: ${change}`, index);
         else changes.push(change);
       }
-      if (changes.length > 0) await this.#store(changes, receipt, signal);
+      if (changes.length > 0) await this.#store(changes, this.#tables, receipt, signal);
     });
   }
 
-  /** Halves keep the order of the events, so a foreign key that the order of the tables breaks holds in the end. */
-  async #store(changes: readonly Change[], receipt: Receipt, signal: AbortSignal): Promise<void> {
+  /** Halves take their tables in the order of the events, so a foreign key that `order` breaks holds in the end. */
+  async #store(
+    changes: readonly Change[],
+    order: readonly Table[],
+    receipt: Receipt,
+    signal: AbortSignal,
+  ): Promise<void> {
     signal.throwIfAborted();
     try {
-      await this.#database.commit(netChanges(changes, this.#tables));
+      await this.#database.commit(netChanges(changes, order));
     } catch (error) {
       const { recovery, message } = this.#database.explain(error);
       if (recovery !== 'fail') throw error;
       if (changes.length === 1) return receipt.fail(message, changes[0].index);
       const middle = changes.length >> 1;
-      await this.#store(changes.slice(0, middle), receipt, signal);
-      return this.#store(changes.slice(middle), receipt, signal);
+      for (const half of [changes.slice(0, middle), changes.slice(middle)]) {
+        const tables = new Set(half.map(({ table }) => table));
+        await this.#store(half, [...tables], receipt, signal);
+      }
+      return;
     }
     for (const { index } of changes) receipt.deliver(index);
   }
