@@ -88,6 +88,7 @@ export function awsFailure(
   let mend: string | undefined = mends[name];
   if (BAD_CREDENTIALS.test(name)) mend ??= CREDENTIALS_MEND;
   else if (detail === 'Region is missing') mend ??= 'set the option region, or AWS_REGION';
+  else if (name === 'SyntaxError') mend ??= "the answer is not the service's, so check the endpoint";
   else if (status === 403 || name.startsWith('AccessDenied')) mend ??= 'check the credentials and their IAM policy';
   const cause = name === 'Error' ? detail : `${name}: ${detail}`;
   const message = `${destination}: ${cause.replace(/\.$/, '')}${mend ? `; ${mend}` : ''}`;

@@ -46,7 +46,8 @@ export function networkFailure(error: unknown, destination: string, tlsMend: str
     return new SinkError(`${destination}: ${NETWORK_ERRORS[code]} (${code})`, 'retry', { cause: error });
   }
   if (!TLS_CODE.test(code)) return undefined;
-  const reason = error instanceof Error && 'reason' in error ? error.reason : messageOf(error).trim();
+  // OpenSSL puts its reason between the name of a function and that of a source file.
+  const reason = /SSL routines:[^:]*:([^:]+)/.exec(messageOf(error))?.[1] ?? messageOf(error).trim();
   return new SinkError(`${destination}: TLS failed: ${reason} (${code}); ${tlsMend}`, 'stop', { cause: error });
 }
 

@@ -57,6 +57,13 @@ test('makes one attempt per retry of delivery', async () => {
   expect(await run.close()).toMatchObject({ delivered: 5, lastError: expect.stringContaining('InternalFailure') });
 });
 
+test("tries again after a gateway's error page", async () => {
+  const fake = await startFake({ put: (count) => count === 1 && { status: 502, body: '<html>Bad Gateway</html>' } });
+  const run = await openSinks(fake.url());
+  await run.send(5);
+  expect(await run.close()).toMatchObject({ delivered: 5 });
+});
+
 test('needs no right but PutRecords, and names that one when it is missing', async () => {
   const denied = fault(400, 'AccessDeniedException');
   const fake = await startFake({ describe: () => denied, put: (count) => count > 1 && denied });

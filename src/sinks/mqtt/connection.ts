@@ -19,6 +19,7 @@ const REFUSAL_MENDS: Readonly<Record<string, string>> = {
   2: 'choose another client_id',
   4: LOGIN_MEND,
   5: LOGIN_MEND,
+  129: 'check that this is an MQTT port',
   132: 'set version to 3.1.1',
   133: 'choose another client_id',
   134: LOGIN_MEND,

@@ -37,7 +37,8 @@ const OUTCOMES: Readonly<Record<number, readonly [Recovery, mend?: string]>> = {
 function failure(error: unknown, destination: string): SinkError {
   if (error instanceof SinkError) return error;
   const { code = -1, details } = error as { code?: number; details?: string };
-  const [detail] = (details || messageOf(error)).split(/\n|\. Resolution note/);
+  // What follows is a note on name resolution or the time, which would make each message a new one.
+  const [detail] = (details || messageOf(error)).split(/\n|\. Resolution note| \(\d{4}-\d\d-\d\dT/);
   let [recovery, mend] = OUTCOMES[code] ?? ['stop'];
   // A login that has expired, and a TLS handshake that cannot succeed, come with the codes of passing trouble.
   if (/invalid_(grant|client|rapt)/.test(detail)) [recovery, mend] = ['stop', LOGIN];
