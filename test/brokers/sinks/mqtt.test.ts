@@ -43,7 +43,8 @@ async function sendAndRead(broker, rest, count, { masters, ...options } = {}) {
 
 describe.each(['3.1.1', '5'])('version %s', (version) => {
   test.each([0, 1, 2])('a burst at QoS %i arrives whole and in order', async (qos) => {
-    const broker = await startMosquitto();
+    // Only a broker with a bounded queue discards what exceeds its limit in flight.
+    const broker = await startMosquitto({ globals: ['max_queued_messages 5000'] });
     const run = await openSinks(urlOf(broker, `a?version=${version}&qos=${qos}&client_id=burst`));
     await run.send(2000);
     expect(await run.close()).toMatchObject({ delivered: 2000 });
