@@ -122,6 +122,16 @@ class Broker {
     });
   }
 
+  /** Freezes the process while `action` runs, as a long pause of the JVM would. */
+  async whileFrozen(action) {
+    this.#process.kill('SIGSTOP');
+    try {
+      await action();
+    } finally {
+      this.#process?.kill('SIGCONT');
+    }
+  }
+
   /** Ends the process with SIGKILL, as a crash would. The signal is sent before this returns. */
   async kill() {
     const child = this.#process;

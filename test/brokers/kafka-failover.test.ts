@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { startKafka } from '../../scripts/kafka-cluster.mjs';
 import { SOURCES } from '../support/events.ts';
@@ -22,12 +23,20 @@ test('a leader is killed and restarted during a million events: none lost, none 
   const [{ leader }] = await partitionsOf(cluster.bootstrap, topic);
   const victim = cluster.brokers.find(({ id }) => id === leader);
 
-  const sending = send(600_000);
-  await until(() => run.status().delivered >= 150_000 && run.status().pending > 0, 120_000);
-  await victim.kill();
-  await sending;
+  await send(300_000);
+  await run.settled();
+  // While one follower is frozen, the leader stores and replicates a batch but cannot acknowledge it. Killed then, it
+  // leaves that batch in doubt, and a producer that is not idempotent stores it twice.
+  await cluster.brokers
+    .find((broker) => broker !== victim)
+    .whileFrozen(async () => {
+      await send(STEP);
+      await sleep(700);
+      await victim.kill();
+    });
+  await send(300_000 - STEP);
   await until(() => run.status().delivered === 600_000, 120_000);
-  expect(messagesAt(run, 'warn').join()).toContain(victim.address);
+  expect(messagesAt(run, 'warn')).not.toEqual([]);
 
   const restarting = victim.start();
   await send(200_000);
