@@ -48,3 +48,8 @@ export function keyAt(batch: Batch, index: number): string | undefined {
 export function isTombstone(batch: Batch, index: number): boolean {
   return (batch.flags[index] & TOMBSTONE) !== 0;
 }
+
+/** Whether this is a tombstone that the format has no way to write. */
+export function isUnwritten(batch: Batch, index: number): boolean {
+  return isTombstone(batch, index) && batch.offsets[index] === batch.offsets[index + 1];
+}

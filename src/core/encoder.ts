@@ -17,12 +17,14 @@ export interface DocumentWriter {
 export interface Encoder {
   /**
    * Appends one event. This is the hot path. A throw fails this event alone, for the sinks that use this encoder.
-   * Tombstones have no bytes, and reach neither this nor a document.
+   * Tombstones have no bytes, and reach neither this nor a document, unless `encodesTombstones`.
    */
   encode(event: Event, out: ByteWriter): void;
   /** How many bytes at the end of each event are a line break. */
   readonly terminatorBytes: number;
   readonly contentType: string;
+  /** Set when a document can hold a tombstone. A message still leaves out its bytes. */
+  readonly encodesTombstones?: boolean;
   /** Set when documents are made from `Batch.values`, not from encoded bytes. */
   readonly needsValues?: boolean;
   /** Set when a document cannot be read before its end, so that its events count as delivered only then. */

@@ -64,7 +64,8 @@ export class BatchBuilder {
   add(event: Event): boolean {
     const needs = this.#needs;
     if (!needs.masters[event.master]) return true;
-    if (!event.tombstone && !this.#encode(event)) return true;
+    const hasBytes = !event.tombstone || this.#encoder.encodesTombstones;
+    if (hasBytes && !this.#encode(event)) return true;
 
     const index = this.#count++;
     let flags = event.tombstone ? TOMBSTONE : 0;

@@ -16,6 +16,7 @@ export const ndjson = defineFormat({
     return {
       encode: jsonEncoder(masters, () => ['', '\n']),
       terminatorBytes: 1,
+      encodesTombstones: true,
       contentType: carrier === 'messages' ? 'application/json' : 'application/x-ndjson',
       openDocument: () => framedDocument(),
     };

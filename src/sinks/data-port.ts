@@ -1,13 +1,11 @@
-import { once } from 'node:events';
-import { type AddressInfo, createServer, type Socket } from 'node:net';
+import { createServer, type Socket } from 'node:net';
 import { z } from 'zod';
-import { type Batch, isTombstone } from '../core/batch.ts';
+import { type Batch, isUnwritten } from '../core/batch.ts';
 import { runsOf } from '../core/batch-parts.ts';
 import type { DocumentWriter } from '../core/encoder.ts';
-import { InputError, messageOf } from '../core/errors.ts';
+import { listen } from '../core/listen.ts';
 import { text, wholeNumber } from '../core/options.ts';
 import { defineSink, type Receipt, type Sink, type SinkContext } from '../core/sink.ts';
-import { codeOf } from './network.ts';
 
 /** A client with this much unsent loses events until it has caught up. */
 const CLIENT_BUFFER_BYTES = 2 * 2 ** 20;
@@ -55,16 +53,8 @@ class DataPort implements Sink {
 
   async connect(): Promise<void> {
     const { port, host } = this.#options;
-    try {
-      await once(this.#server.listen(port, host), 'listening');
-    } catch (error) {
-      const cause = { EADDRINUSE: 'is in use', EACCES: 'is not open to this user' }[codeOf(error)];
-      if (!cause) throw new InputError(`cannot listen on ${host}: ${messageOf(error)}`, { file: '--host' });
-      const mend = 'choose another with --port N, a free one with --port 0, or none with --port off';
-      throw new InputError(`the data port ${port} on ${host} ${cause}; ${mend}`, { file: '--port' });
-    }
+    this.port = await listen(this.#server, port, host, 'data', '--port');
     this.#server.on('error', (error) => this.#context.log.warn(`could not accept a client: ${error.message}`));
-    this.port = (this.#server.address() as AddressInfo).port;
   }
 
   #welcome(socket: Socket): void {
@@ -98,7 +88,7 @@ class DataPort implements Sink {
     await this.#waitUntil(() => all().some(hasRoom) || all().every(({ isLagging }) => isLagging), signal);
     const ready = all().filter(hasRoom);
     for (const client of this.#clients) client.isLagging = !ready.includes(client);
-    for (const { start, end } of runsOf(batch, (index) => !isTombstone(batch, index))) {
+    for (const { start, end } of runsOf(batch, (index) => !isUnwritten(batch, index))) {
       for (const client of ready) this.#send(client, batch, start, end);
       if (ready.length > 0 && ready.length === this.#clients.size) receipt.deliver(start, end);
     }

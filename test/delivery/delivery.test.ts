@@ -50,7 +50,7 @@ describe('batches', () => {
     const [batch] = sink.batches;
     expect(keys.map((_key, i) => keyAt(batch, i))).toEqual(keys.map((key) => key?.toString()));
     expect(batch.headers).toEqual([...Array(9), { a: 'b' }, ...Array(3)]);
-    expect([isTombstone(batch, 10), payloadAt(batch, 10).length, isTombstone(batch, 9)]).toEqual([true, 0, false]);
+    expect([isTombstone(batch, 10), isTombstone(batch, 9)]).toEqual([true, false]);
     expect(Buffer.from(batch.data.subarray(batch.offsets[11])).toString()).toBe('{"n":11,"\n{\n');
     expect(batch.values).toBeUndefined();
   });

@@ -105,11 +105,13 @@ describe('completion', () => {
     expect((await write('a.ndjson', 0)).files).toEqual({ 'a.ndjson': '' });
   });
 
-  test('tombstones are dropped', async () => {
+  test('tombstones are dropped, except in NDJSON', async () => {
     const change = (n) => (n % 2 ? { tombstone: true, value: null } : {});
     const { status, files } = await write('a.json', 4, { change });
     expect(status).toMatchObject({ delivered: 2, dropped: 2 });
     expect(JSON.parse(files['a.json']).map(({ n }) => n)).toEqual([0, 2]);
+    const lines = (await write('a.ndjson', 4, { change })).files['a.ndjson'];
+    expect(parseLines(lines).map((value) => value?.n ?? value)).toEqual([0, null, 2, null]);
   });
 });
 

@@ -1,4 +1,4 @@
-import { type Batch, isTombstone } from '../../core/batch.ts';
+import { type Batch, isUnwritten } from '../../core/batch.ts';
 import { joinRuns, runsOf } from '../../core/batch-parts.ts';
 import type { Receipt } from '../../core/sink.ts';
 
@@ -28,7 +28,7 @@ export class Share {
   readonly #indexes: number[] | undefined;
 
   constructor(whole: Batch, receipt: Receipt, master: number | undefined) {
-    const isOurs = (i: number): boolean => !isTombstone(whole, i) && (master ?? whole.masters[i]) === whole.masters[i];
+    const isOurs = (i: number): boolean => !isUnwritten(whole, i) && (master ?? whole.masters[i]) === whole.masters[i];
     const runs = runsOf(whole, isOurs);
     this.master = master;
     this.#receipt = receipt;
@@ -53,11 +53,11 @@ export class Share {
   }
 }
 
-/** Divides a batch among the series. A document cannot say that something was deleted, so tombstones are dropped. */
+/** Divides a batch among the series. Tombstones are dropped where the format cannot write them. */
 export function sharesOf(batch: Batch, receipt: Receipt, splitsMasters: boolean): Share[] {
   const masters: number[] = [];
   for (let i = 0; i < batch.count; i++) {
-    if (isTombstone(batch, i)) receipt.drop(i);
+    if (isUnwritten(batch, i)) receipt.drop(i);
     else masters[batch.masters[i]] = batch.masters[i];
   }
   if (masters.length === 0) return [];
