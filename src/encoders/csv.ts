@@ -30,7 +30,6 @@ function delimitedFormat(name: string, summary: string, mediaType: string, usual
     }),
     carriers: ['documents', 'messages'],
     sameBytesEverywhere: true,
-    sameBytesEverywhere: true,
     oneMasterPerDocument: true,
     tolerance: 'values',
     async create(options, { masters }) {
