@@ -1,5 +1,6 @@
-import { createReadStream, createWriteStream } from 'node:fs';
-import { mkdtemp, rm, stat } from 'node:fs/promises';
+import { randomUUID } from 'node:crypto';
+import { createReadStream } from 'node:fs';
+import { type FileHandle, open, rm, stat, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
@@ -11,6 +12,12 @@ import { InputError, messageOf } from '../core/errors.ts';
 import { describeFileError, detectEncoding } from '../core/text.ts';
 
 export type Bytes = AsyncIterable<Uint8Array>;
+
+const PIECE_BYTES = 2 ** 16;
+
+export function nameOfInput(pathOrDash: string): string {
+  return pathOrDash === '-' ? 'stdin' : pathOrDash;
+}
 
 /** Reads at least `length` from the start of `pieces`, if there is that much. `all` still yields every piece. */
 export async function peek<Piece extends { length: number }>(
@@ -37,7 +44,7 @@ export async function peek<Piece extends { length: number }>(
 }
 
 async function* gunzip(bytes: Bytes, file: string): Bytes {
-  const unpacked = createGunzip({ chunkSize: 2 ** 16 });
+  const unpacked = createGunzip({ chunkSize: PIECE_BYTES });
   // A failure of either stream destroys `unpacked` with it, and so surfaces below.
   pipeline(bytes, unpacked).catch(() => {});
   try {
@@ -76,53 +83,61 @@ export async function* decode(bytes: Bytes, file: string): AsyncIterable<string>
   yield decodePiece();
 }
 
+async function* bytesOf(handle: FileHandle): Bytes {
+  for (let position = 0; ; ) {
+    const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafe(PIECE_BYTES), 0, PIECE_BYTES, position);
+    if (bytesRead === 0) return;
+    position += bytesRead;
+    yield buffer.subarray(0, bytesRead);
+  }
+}
+
 /** A file or a pipe, unpacked if it is gzip. */
 export class DataInput {
   /** What messages call it. */
   readonly name: string;
   readonly #path: string;
   readonly #stdin: Bytes | undefined;
-  readonly #streams: Readable[] = [];
-  #folder: string | undefined;
+  #stream: Readable | undefined;
+  #handle: FileHandle | undefined;
 
   constructor(path: string, stdin?: Bytes) {
-    this.name = path === '-' ? 'stdin' : path;
+    this.name = nameOfInput(path);
     this.#path = path;
     this.#stdin = path === '-' ? (stdin ?? process.stdin) : undefined;
   }
 
-  /** The bytes of the input, or of the copy at `path`, as they are stored. */
-  async *#raw(path?: string): Bytes {
+  async *#raw(): Bytes {
     try {
-      const stream =
-        path === undefined && this.#stdin ? Readable.from(this.#stdin) : createReadStream(path ?? this.#path);
-      this.#streams.push(stream);
-      yield* stream;
+      if (this.#handle) return yield* bytesOf(this.#handle);
+      this.#stream = this.#stdin ? Readable.from(this.#stdin) : createReadStream(this.#path);
+      yield* this.#stream;
     } catch (error) {
       throw new InputError(`cannot read ${this.name}: ${describeFileError(error)}`);
     }
   }
 
-  /** Starts a pass over the input, or over the copy at `path`. */
-  async open(path?: string): Promise<{ bytes: Bytes; isParquet: boolean; isPacked: boolean }> {
-    let { head, all } = await peek(this.#raw(path), SIGNATURE_BYTES);
+  /** Starts a pass over the input. Any pass after the first needs `keep`. */
+  async open(): Promise<{ bytes: Bytes; isParquet: boolean; isPacked: boolean }> {
+    let { head, all } = await peek(this.#raw(), SIGNATURE_BYTES);
     const isPacked = binaryFormatOf(Buffer.concat(head), this.name) === 'gzip';
     if (isPacked) ({ head, all } = await peek(gunzip(all, this.name), SIGNATURE_BYTES));
     return { bytes: all, isParquet: binaryFormatOf(Buffer.concat(head), this.name) === 'parquet', isPacked };
   }
 
-  /** The input's own path, if it can be read more than once. */
-  async rereadablePath(): Promise<string | undefined> {
-    return !this.#stdin && (await stat(this.#path)).isFile() ? this.#path : undefined;
-  }
-
-  /** Stores `content` in a temporary file, which lasts until `close`. */
-  async copy(content: AsyncIterable<Uint8Array | string>): Promise<string> {
+  /** Holds the input open until `close`. For a pipe, or with `mustCopy`, a temporary copy of `content` stands in. */
+  async keep(content: AsyncIterable<Uint8Array | string>, mustCopy = false): Promise<FileHandle> {
+    if (!mustCopy && !this.#stdin && (await stat(this.#path)).isFile()) {
+      this.#handle = await open(this.#path);
+      return this.#handle;
+    }
     try {
-      this.#folder ??= await mkdtemp(join(tmpdir(), 'headwater-'));
-      const path = join(this.#folder, 'input');
-      await pipeline(content, createWriteStream(path));
-      return path;
+      const path = join(tmpdir(), `headwater-${randomUUID()}`);
+      this.#handle = await open(path, 'wx+', 0o600);
+      // Without a name, the copy goes with the process, however that ends.
+      await rm(path);
+      await writeFile(this.#handle, content);
+      return this.#handle;
     } catch (error) {
       if (error instanceof InputError) throw error;
       throw new InputError(`cannot copy ${this.name} to ${tmpdir()}: ${describeFileError(error)}`);
@@ -130,7 +145,7 @@ export class DataInput {
   }
 
   async close(): Promise<void> {
-    for (const stream of this.#streams) stream.destroy();
-    if (this.#folder) await rm(this.#folder, { recursive: true, force: true });
+    this.#stream?.destroy();
+    await this.#handle?.close();
   }
 }

@@ -1,4 +1,5 @@
-import { asyncBufferFromFile, type ParquetParsers, parquetMetadataAsync, parquetReadObjects } from 'hyparquet';
+import type { FileHandle } from 'node:fs/promises';
+import { type AsyncBuffer, type ParquetParsers, parquetMetadataAsync, parquetReadObjects } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import { parseExactJson } from '../core/data/exact-json.ts';
 import type { DataRecord } from '../core/data/records.ts';
@@ -22,14 +23,26 @@ function plain(value: unknown): unknown {
   return value ?? null;
 }
 
+async function bufferOver(handle: FileHandle): Promise<AsyncBuffer> {
+  const { size } = await handle.stat();
+  return {
+    byteLength: size,
+    async slice(start, end = size) {
+      const bytes = new Uint8Array(Math.min(end, size) - start);
+      await handle.read(bytes, 0, bytes.length, start);
+      return bytes.buffer;
+    },
+  };
+}
+
 /** The rows of a Parquet file, numbered from 1. One row group is in memory at a time. */
-export async function* readParquet(path: string, name: string): AsyncIterable<DataRecord[]> {
+export async function* readParquet(handle: FileHandle, name: string): AsyncIterable<DataRecord[]> {
   const refuse = (error: unknown): never => {
     throw new InputError(`this Parquet file is damaged, cut short or not supported: ${messageOf(error)}`, {
       file: name,
     });
   };
-  const file = await asyncBufferFromFile(path).catch(refuse);
+  const file = await bufferOver(handle);
   const metadata = await parquetMetadataAsync(file).catch(refuse);
   let rowStart = 0;
   for (const group of metadata.row_groups) {

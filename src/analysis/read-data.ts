@@ -54,9 +54,9 @@ async function* readRecords(input: DataInput, options: ReadOptions): AsyncIterab
   const { bytes, isParquet, isPacked } = await input.open();
   if (isParquet) {
     const { readParquet } = await import('./read-data-parquet.ts');
-    const path = (isPacked ? undefined : await input.rereadablePath()) ?? (await input.copy(bytes));
+    const handle = await input.keep(bytes, isPacked);
     const unwrap = type && !hasFields(type) ? (row: unknown) => fieldOf(row, SCALAR_FIELD) : undefined;
-    yield* restored(readParquet(path, name), type, unwrap);
+    yield* restored(readParquet(handle, name), type, unwrap);
     return;
   }
 
@@ -68,8 +68,8 @@ async function* readRecords(input: DataInput, options: ReadOptions): AsyncIterab
   }
 
   const table = new CsvTable(name, head, options);
-  const path = (await input.rereadablePath()) ?? (await input.copy(text));
-  const pass = async () => split(decode((await input.open(path)).bytes, name), table.splitter());
+  await input.keep(text);
+  const pass = async () => split(decode((await input.open()).bytes, name), table.splitter());
   for await (const rows of await pass()) table.survey(rows);
   const read = table.reader();
   for await (const rows of await pass()) yield read(rows);

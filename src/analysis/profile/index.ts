@@ -1,10 +1,11 @@
 import { InputError } from '../../core/errors.ts';
 import { type ReadDataOptions, readData } from '../read-data.ts';
+import { nameOfInput } from '../read-data-input.ts';
 import { type Comparison, compareTables, DEFAULT_THRESHOLDS, type Thresholds } from './compare.ts';
 import { type ColumnProfile, summarize } from './summary.ts';
 import { SAMPLE_ROWS, TableStats } from './table-stats.ts';
 
-export const DEFAULT_HEAD_ROWS = 5;
+const DEFAULT_HEAD_ROWS = 5;
 
 export interface ProfileOptions extends Partial<Thresholds>, Pick<ReadDataOptions, 'stdin'> {
   /** How many of the first rows to keep. */
@@ -23,12 +24,10 @@ export interface Profile {
   readonly against?: Comparison & { readonly file: string; readonly rows: number };
 }
 
-const nameOf = (pathOrDash: string): string => (pathOrDash === '-' ? 'stdin' : pathOrDash);
-
 async function gather(path: string, { stdin, head: headRows = DEFAULT_HEAD_ROWS }: ProfileOptions) {
   const stats = new TableStats();
   const head: unknown[] = [];
-  const file = nameOf(path);
+  const file = nameOfInput(path);
   for await (const { values, lines } of readData(path, { stdin })) {
     for (const [i, value] of values.entries()) {
       if (head.length < headRows) head.push(value);

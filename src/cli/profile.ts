@@ -1,0 +1,53 @@
+import { InputError, show } from '../core/errors.ts';
+import { toJson } from '../core/json.ts';
+import { number, wholeNumber } from '../core/options.ts';
+import { type CliCommand, EXIT } from './command.ts';
+
+const MOST_HEAD_ROWS = 1000;
+
+function headRows(value: unknown): number | undefined {
+  const { data, error } = wholeNumber(0, MOST_HEAD_ROWS).optional().safeParse(value);
+  if (error) throw new InputError(error.issues[0].message, { file: '--head' });
+  return data;
+}
+
+function threshold(flag: string, value: unknown, largest: number, against: string | undefined): number | undefined {
+  if (value === undefined) return undefined;
+  if (against === undefined) throw new InputError('it needs --against, to name the real data', { file: flag });
+  const { data } = number.safeParse(value);
+  if (data !== undefined && data >= 0 && data <= largest) return data;
+  throw new InputError(`expected a number from 0 to ${largest}, found ${show(value)}`, { file: flag });
+}
+
+export const profile: CliCommand = {
+  name: 'profile',
+  args: '<data>',
+  summary:
+    'Show the first rows and the columns of a CSV, JSON or Parquet file (- is stdin), or compare it with real data.',
+  settings: ['debug'],
+  flags: {
+    '--head <rows>': 'how many rows to show (default 5)',
+    '--against <real>': 'compare the numeric columns with those of this file, and exit 1 if they differ',
+    '--max-ks <distance>': 'the largest Kolmogorov-Smirnov distance that passes (default 0.1)',
+    '--max-correlation-diff <difference>': 'the largest difference of two correlations that passes (default 0.1)',
+    '--json': 'print one JSON object instead of tables',
+  },
+  examples: ['profile readings.csv', 'profile made.parquet --against real.csv --max-ks 0.05'],
+  async run([data = '-'], _settings, _host, own) {
+    const against = own.against === undefined ? undefined : String(own.against);
+    const options = {
+      against,
+      head: headRows(own.head),
+      maxKs: threshold('--max-ks', own.maxKs, 1, against),
+      maxCorrelationDiff: threshold('--max-correlation-diff', own.maxCorrelationDiff, 2, against),
+    };
+    const [analysis, { renderProfile }] = await Promise.all([
+      import('../analysis/profile/index.ts'),
+      import('../analysis/profile/render.ts'),
+    ]);
+    const found = await analysis.profile(data, options);
+    const text = own.json ? `${toJson(found)}\n` : renderProfile(found);
+    await new Promise((resolve) => process.stdout.write(text, resolve));
+    return found.against?.passed === false ? EXIT.failed : EXIT.done;
+  },
+};
