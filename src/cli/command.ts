@@ -1,0 +1,57 @@
+import type { SettingName, Settings } from '../config/settings.ts';
+import type { Clock } from '../core/clock.ts';
+import { InputError } from '../core/errors.ts';
+import type { Terminal } from './terminal.ts';
+
+export const EXIT = { done: 0, failed: 1, badInput: 2 } as const;
+
+/** What the process gives a command. */
+export interface Host {
+  readonly clock: Clock;
+  readonly terminal: Terminal;
+  readonly env: NodeJS.ProcessEnv;
+  /** From now on a signal does not end the process, but aborts `stop`, and a second one `quit`. */
+  trapSignals(): { readonly stop: AbortSignal; readonly quit: AbortSignal };
+}
+
+/** One subcommand. It loads what it needs in `run`, so that the others start without it. */
+export interface CliCommand {
+  readonly name: string;
+  /** As commander spells them: `<schema>` is needed, and `[schema]` is not. */
+  readonly args: string;
+  readonly summary: string;
+  /** The shared settings that it takes. */
+  readonly settings: readonly SettingName[];
+  /** Flags of its own, with their help. They reach `run` unchecked, in `own`. */
+  readonly flags?: Readonly<Record<string, string>>;
+  /** Each is a command line without the program's name. */
+  readonly examples: readonly string[];
+  /** Gives the exit code. Bad input is thrown as an InputError. */
+  run(
+    args: readonly (string | undefined)[],
+    settings: Settings,
+    host: Host,
+    own: Readonly<Record<string, unknown>>,
+  ): Promise<number>;
+}
+
+/** The settings that decide which events a schema gives. */
+export const EVENT_SETTINGS: readonly SettingName[] = [
+  ...(['schemafile', 'seed', 'start', 'until', 'rows', 'interval', 'defaultInterval', 'rate', 'dummySources'] as const),
+  ...(['locale', 'ids', 'noeventtime', 'edgeCases', 'noise', 'plugin', 'shard'] as const),
+];
+
+/** The settings that decide where events go. */
+export const OUTPUT_SETTINGS: readonly SettingName[] = [
+  ...(['to', 'out', 'sinkConfig', 'model', 'format', 'csv', 'pretty', 'files', 'overwrite'] as const),
+  ...(['report', 'drainTimeout', 'watch', 'debug'] as const),
+];
+
+/** The schema that the argument or `--schemafile` names. */
+export function schemaPath(argument: string | undefined, { schemafile }: Settings, fallback?: string): string {
+  if (argument !== undefined && schemafile !== undefined)
+    throw new InputError('name the schema once: as the argument, or with --schemafile');
+  const path = argument ?? schemafile ?? fallback;
+  if (path === undefined) throw new InputError('name a schema file; "headwater init" lists examples to start from');
+  return path;
+}

@@ -1,0 +1,94 @@
+// How a run is shown while it goes and when it ends.
+import { accessSync, constants, mkdirSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import type { Controls } from '../control/controls.ts';
+import { countedFleets, sourceCounts } from '../control/status.ts';
+import { InputError } from '../core/errors.ts';
+import { describeFileError } from '../core/text.ts';
+import type { Outcome } from '../daemon.ts';
+import { EXIT } from './command.ts';
+import type { Terminal } from './terminal.ts';
+
+export const grouped = (count: number): string => String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');
+
+/** Shows one line of figures, unless the events themselves are scrolling past on the same screen. */
+export function showProgress({ simulation, runner, sinks, actualRate }: Controls, terminal: Terminal): void {
+  const statuses = sinks.status().filter(({ port }) => port === undefined);
+  if (process.stdout.isTTY && statuses.some(({ type }) => type === 'stdout')) return;
+  const { running, total } = sourceCounts(countedFleets(simulation));
+  const parts = [
+    `${grouped(simulation.flow.generated)} events`,
+    `${grouped(actualRate())}/s`,
+    `${running}/${total} sources`,
+  ];
+  if (runner.lagMs >= 1000) parts.push(`${grouped(runner.lagMs / 1000)}s behind`);
+  for (const { name, state, delivered, failed } of statuses) {
+    parts.push(
+      `${name}: ${grouped(delivered)} delivered${failed ? `, ${grouped(failed)} failed` : ''}${state === 'ready' ? '' : `, ${state}`}`,
+    );
+  }
+  terminal.progress(parts.join('  '));
+}
+
+function reportOf({ simulation, sinks, elapsedMs }: Outcome) {
+  const { settings, flow } = simulation;
+  return {
+    seed: settings.seed,
+    start: new Date(settings.startMs).toISOString(),
+    generated: flow.generated,
+    sinks: sinks.map(({ name, type, offered, delivered, failed, dropped, pending, lastError }) => ({
+      ...{ name, type, offered, delivered, failed, dropped, pending },
+      lastError,
+    })),
+    injected: Object.fromEntries(flow.injected),
+    elapsedMs: Math.round(elapsedMs),
+  };
+}
+
+function attemptReport(path: string, step: () => void): void {
+  try {
+    step();
+  } catch (error) {
+    throw new InputError(`cannot write ${path}: ${describeFileError(error)}`, { file: '--report' });
+  }
+}
+
+/** Fails now, and not after a long run, if the report could not be written. */
+export function prepareReport(path: string | undefined): void {
+  if (path === undefined || path.startsWith('/dev/')) return;
+  attemptReport(path, () => {
+    mkdirSync(dirname(path), { recursive: true });
+    accessSync(dirname(path), constants.W_OK);
+  });
+}
+
+function prose({ seed, start, generated, sinks, injected, elapsedMs }: ReturnType<typeof reportOf>): string {
+  const counted = (counts: Record<string, number>): string =>
+    Object.entries(counts)
+      .flatMap(([name, count]) => (count > 0 || name === 'delivered' ? `${grouped(count)} ${name}` : []))
+      .join(', ');
+  return [
+    `${grouped(generated)} events in ${(elapsedMs / 1000).toFixed(1)}s. To repeat them: --seed ${seed} --start ${start}`,
+    ...(Object.keys(injected).length > 0 ? [`  injected: ${counted(injected)}`] : []),
+    ...sinks
+      .filter(({ type, delivered }) => type !== 'data-port' || delivered > 0)
+      .map(
+        ({ name, delivered, failed, dropped, pending }) =>
+          `  ${name}: ${counted({ delivered, failed, dropped, pending })}`,
+      ),
+  ].join('\n');
+}
+
+/** Writes the report, shows the summary, and gives the exit code. Throws what ended the run early. */
+export function finish(outcome: Outcome, reportPath: string | undefined, terminal: Terminal): number {
+  const report = reportOf(outcome);
+  terminal.progress('');
+  const pipeClosed = outcome.sinks.some(
+    ({ type, state, dropped }) => type === 'stdout' && (state === 'finished' || dropped > 0),
+  );
+  if (!pipeClosed || outcome.undelivered) terminal.tell(prose(report), 'summary', report);
+  if (reportPath !== undefined)
+    attemptReport(reportPath, () => writeFileSync(reportPath, `${JSON.stringify(report, null, 2)}\n`));
+  if (outcome.error !== undefined) throw outcome.error;
+  return outcome.undelivered ? EXIT.failed : EXIT.done;
+}

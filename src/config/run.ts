@@ -1,0 +1,80 @@
+// From the user's settings to what the engine and delivery take.
+import { randomInt } from 'node:crypto';
+import { InputError } from '../core/errors.ts';
+import { parseTime } from '../core/units.ts';
+import type { SinkSpec } from '../delivery/spec.ts';
+import type { Pace } from '../engine/runner.ts';
+import type { RunSettings } from '../engine/settings.ts';
+import type { Schema } from '../schema/model.ts';
+import type { Settings } from './settings.ts';
+import type { Environment } from './sink-fibber.ts';
+import { readSinks } from './sinks.ts';
+
+export const DEFAULT_ROWS = 10;
+export const DEFAULT_PORTS = { port: 4000, mgmtPort: 4001, apiPort: 3000 } as const;
+export const LOOPBACK = '127.0.0.1';
+
+/** `live` is the daemon, which follows the clock and opens ports. `bounded` is `generate`. */
+export type Mode = 'live' | 'bounded';
+
+export function runSettingsOf(settings: Settings, schema: Schema, mode: Mode, nowMs: number): RunSettings {
+  return {
+    seed: settings.seed ?? schema.seed ?? randomInt(2 ** 47),
+    startMs: parseTime(settings.start ?? 'now', nowMs) as number,
+    locales: settings.locale,
+    rows: settings.rows,
+    defaultRows: mode === 'bounded' && settings.until === undefined ? DEFAULT_ROWS : undefined,
+    ids: settings.ids,
+    eventtime: settings.noeventtime ? false : undefined,
+    edgeCases: settings.edgeCases,
+    dummySources: settings.dummySources,
+    defaultIntervalMs: settings.defaultInterval,
+    intervalMs: settings.interval,
+    rate: settings.rate === 'max' ? undefined : settings.rate,
+    startStopped: settings.noStart,
+    noise: settings.noise ? { chance: settings.noise } : undefined,
+    shard: settings.shard,
+  };
+}
+
+/** The time at which `--until` ends the run, in milliseconds since its start. */
+export function endOf({ until }: Settings, startMs: number, nowMs: number): number | undefined {
+  if (until === undefined) return undefined;
+  const endMs = (parseTime(until, until.startsWith('+') ? startMs : nowMs) ?? startMs) - startMs;
+  if (endMs > 0) return endMs;
+  throw new InputError(`${until} is not after the start, ${new Date(startMs).toISOString()}; set --start too`, {
+    file: '--until',
+  });
+}
+
+/**
+ * At the clock's own speed a past start is caught up at full speed. With `--speed`, and for a start in the future,
+ * the start is due now.
+ */
+export function paceOf(settings: Settings, mode: Mode, startMs: number, nowMs: number): Pace {
+  const speed = mode === 'bounded' || settings.rate === 'max' ? Number.POSITIVE_INFINITY : (settings.speed ?? 1);
+  const originMs = settings.speed === undefined ? Math.min(startMs, nowMs) : nowMs;
+  // A run that starts now gets exactly its timeout of event time, however long the sinks took to connect.
+  const begunMs = settings.start === undefined ? originMs : nowMs;
+  const deadlineMs = settings.timeout === undefined ? undefined : (speed === 1 ? begunMs : nowMs) + settings.timeout;
+  return { speed, originMs, deadlineMs, steered: mode === 'live' };
+}
+
+/** `expectedRows` is the mean number of events of a Master, which `--files` divides. */
+export function sinksOf(
+  settings: Settings,
+  mode: Mode,
+  env: Environment,
+  expectedRows: number | undefined,
+): SinkSpec[] {
+  const { pretty, files, overwrite, model, port = DEFAULT_PORTS.port, host } = settings;
+  const given = Object.entries({ pretty, files, overwrite, master: model, expected_rows: expectedRows });
+  return readSinks({
+    ...{ urls: settings.to, out: settings.out, configFile: settings.sinkConfig, env },
+    defaults: {
+      format: settings.csv ? 'csv' : (settings.format ?? (pretty ? 'json' : undefined)),
+      options: Object.fromEntries(given.filter(([, value]) => value !== undefined)),
+    },
+    dataPort: mode === 'live' && port !== 'off' ? { port, host } : undefined,
+  });
+}

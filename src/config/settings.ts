@@ -1,0 +1,125 @@
+// Flags and variables become one checked object. A flag beats its variable, and both beat the schema.
+import { z } from 'zod';
+import { checkNode, toNode } from '../core/document.ts';
+import { Problems } from '../core/errors.ts';
+import { chance, duration, flag, number, parsed, text, wholeNumber } from '../core/options.ts';
+import { parseDuration, parseTime } from '../core/units.ts';
+import { MAX_SOURCES } from '../schema/declarations.ts';
+import type { Environment } from './sink-fibber.ts';
+
+const MINUTE_MS = 60_000;
+
+const aboveZero = (ms: number | undefined): number | undefined => (ms ? ms : undefined);
+export const interval = parsed('milliseconds above 0, or a duration such as 2s', (value) =>
+  aboveZero(parseDuration(value)),
+);
+export const rate = parsed('events a second, above 0, or max', (value) => {
+  if (value === 'max') return value;
+  return Number(value) > 0 && Number.isFinite(Number(value)) ? Number(value) : undefined;
+});
+const port = parsed('a port from 0 to 65535, or off', (value) => {
+  if (String(value).toLowerCase() === 'off') return 'off' as const;
+  return /^\d{1,5}$/.test(String(value)) && Number(value) <= 65_535 ? Number(value) : undefined;
+});
+const time = parsed('a time such as 2026-01-31T08:00:00Z, epoch milliseconds, now or -7d', (value) =>
+  parseTime(value, 0) === undefined ? undefined : String(value),
+);
+const shard = parsed('I/N with I from 0 to N - 1, such as 0/4', (value) => {
+  const [index, count] = /^(\d{1,6})\/(\d{1,6})$/.exec(String(value))?.slice(1).map(Number) ?? [];
+  return index < count ? { index, count } : undefined;
+});
+const seed = text.transform((value) => (/^(0|-?[1-9]\d{0,14})$/.test(value) ? Number(value) : value));
+const list = text.transform((value) => value.split(',').map((item) => item.trim()));
+
+interface Declaration {
+  /** As commander spells it. Without this, only a variable sets it. */
+  readonly flags?: string;
+  /** The first that is set counts. */
+  readonly variables?: readonly string[];
+  readonly schema: z.ZodType;
+  readonly help: string;
+  readonly repeatable?: boolean;
+}
+
+/** Every setting, declared once: for `--help`, for checking and for the reference page. */
+// biome-ignore format: a table
+export const SETTINGS = {
+  schemafile: { flags: '-s, --schemafile <file>', schema: text, help: 'the schema, in place of the argument' },
+  seed: { flags: '--seed <seed>', schema: seed, help: 'the same seed and start give the same bytes; by default one is drawn' },
+  start: { flags: '--start <time>', schema: time, help: 'the time of the first event: ISO 8601, epoch ms, or an offset such as -7d' },
+  until: { flags: '--until <time>', schema: time, help: 'stop before this event time; +1h counts from the start' },
+  rows: { flags: '-r, --rows <n>', schema: wholeNumber(0), help: 'stop after this many events of each Master' },
+  interval: { flags: '-i, --interval <ms>', schema: interval, help: 'the time between the events of one source; replaces constant intervals' },
+  defaultInterval: { variables: ['RECORD_INTERVAL', 'INTERVAL'], schema: interval, help: 'the interval of records that state none (default 1000)' },
+  rate: { flags: '--rate <n|max>', schema: rate, help: 'events a second over all sources, or max for full speed' },
+  speed: { flags: '--speed <factor>', schema: number.pipe(z.number().positive()), help: 'run event time this many times as fast as the clock' },
+  timeout: { flags: '-t, --timeout <minutes>', schema: parsed('minutes, or a duration such as 30s', (value) => parseDuration(value, MINUTE_MS)), help: 'stop after this many minutes, or a duration such as 30s' },
+  drainTimeout: { flags: '--drain-timeout <duration>', schema: duration, help: 'how long the sinks get at the end (default 10s after a stop, else 30s without progress)' },
+  noStart: { flags: '--no-start', schema: flag, help: 'begin with all sources stopped' },
+  dummySources: { flags: '-g, --dummy-sources <n>', schema: wholeNumber(1, MAX_SOURCES), help: 'give each Master that has no Source this many sources' },
+  locale: { flags: '--locale <locale>', schema: list, help: 'such as de, de_DE or DE; several with commas' },
+  ids: { flags: '--ids', schema: flag, help: 'add "_id":"<master>/<source>/<seq>" to each event' },
+  noeventtime: { flags: '-n, --noeventtime', schema: flag, help: 'leave eventtime out of the events' },
+  edgeCases: { flags: '--edge-cases <percent>', schema: chance, help: 'mix in valid extremes, such as bounds and leap days' },
+  noise: { flags: '--noise <percent>', schema: chance, help: 'give this share of all values a quality fault' },
+  plugin: { flags: '--plugin <module>', schema: z.array(text), repeatable: true, help: 'load functions from a JavaScript file or package; repeatable' },
+  shard: { flags: '--shard <i/n>', schema: shard, help: 'make only share i of n, counted from 0' },
+  to: { flags: '--to <url>', schema: z.array(text), repeatable: true, help: 'a sink, such as kafka://localhost:9092/events or file:out.csv; repeatable' },
+  out: { flags: '-o, --out <file>', schema: text, help: 'write to this file; - is stdout' },
+  sinkConfig: { flags: '-k, --sink-config <file>', schema: text, help: 'a YAML list of sinks' },
+  model: { flags: '-m, --model <name>', schema: text, help: 'send only this Master or table; several with commas' },
+  format: { flags: '-f, --format <format>', schema: text, help: "ndjson, json, csv, avro, parquet, ...; by default a file's extension, else ndjson" },
+  csv: { flags: '-c, --csv', schema: flag, help: 'the same as --format csv' },
+  pretty: { flags: '--pretty', schema: flag, help: 'write one indented JSON array' },
+  files: { flags: '--files <n>', schema: wholeNumber(1), help: 'split the output into this many files' },
+  overwrite: { flags: '--overwrite', schema: flag, help: 'replace existing files' },
+  report: { flags: '--report <file>', schema: text, help: 'write the closing summary as JSON' },
+  watch: { flags: '--watch', schema: flag, help: 'follow the schema file as it is saved' },
+  port: { flags: '-p, --port <port>', variables: ['PORT'], schema: port, help: 'the data port (default 4000); 0 picks a free one, off opens none' },
+  mgmtPort: { flags: '--mgmt-port <port>', variables: ['MGMT_PORT'], schema: port, help: 'the management port (default 4001)' },
+  apiPort: { flags: '-a, --api-port <port>', variables: ['API_PORT'], schema: port, help: 'the HTTP port (default 3000)' },
+  host: { flags: '--host <address>', variables: ['HEADWATER_HOST'], schema: text, help: 'the address of all ports (default 127.0.0.1); any but loopback needs a token' },
+  token: { variables: ['HEADWATER_TOKEN'], schema: text, help: 'the token for the management and HTTP ports' },
+  debug: { flags: '-d, --debug', schema: flag, help: 'log more' },
+} as const satisfies Record<string, Declaration>;
+
+export type SettingName = keyof typeof SETTINGS;
+export type Settings = { readonly [Name in SettingName]?: z.output<(typeof SETTINGS)[Name]['schema']> };
+
+export function declarationOf(name: SettingName): Declaration {
+  return SETTINGS[name];
+}
+
+function longFlag(name: SettingName): string {
+  return /--[\w-]+/.exec(declarationOf(name).flags ?? '')?.[0] ?? name;
+}
+
+/** Settings that would each undo the other. */
+const RIVALS: readonly (readonly [SettingName, SettingName])[] = [
+  ['csv', 'format'],
+  ['csv', 'pretty'],
+];
+
+/** Checks the settings called `names`. `given` holds what the command line gave. Throws one InputError. */
+export function readSettings(
+  names: readonly SettingName[],
+  given: Readonly<Record<string, unknown>>,
+  env: Environment,
+): Settings {
+  const problems = new Problems();
+  const settings: Record<string, unknown> = {};
+  for (const name of names) {
+    const { schema, variables = [] } = declarationOf(name);
+    const variable = variables.find((candidate) => env[candidate]?.trim());
+    const [file, value] =
+      given[name] === undefined && variable ? [variable, env[variable]?.trim()] : [longFlag(name), given[name]];
+    if (value !== undefined) settings[name] = checkNode(schema, toNode(value, { file }), problems);
+  }
+  const rivals = RIVALS.filter((pair) => pair.every((name) => settings[name]) && settings.format !== 'csv');
+  if (typeof settings.rate === 'number' && settings.interval) rivals.push(['rate', 'interval']);
+  if (settings.rate === 'max' && settings.speed) rivals.push(['rate', 'speed']);
+  for (const [one, other] of rivals)
+    problems.add(`cannot be combined with ${longFlag(other)}; keep one`, { file: longFlag(one) });
+  problems.throwIfAny();
+  return settings;
+}

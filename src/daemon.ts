@@ -1,0 +1,233 @@
+// The only wiring: builds the parts of a run, starts them, and stops them in reverse.
+import { DEFAULT_PORTS, endOf, LOOPBACK, type Mode, paceOf, runSettingsOf, sinksOf } from './config/run.ts';
+import type { Settings } from './config/settings.ts';
+import type { Environment } from './config/sink-fibber.ts';
+import { checkTolerance, fitNoise } from './config/tolerance.ts';
+import { Access } from './control/access.ts';
+import type { Controls } from './control/controls.ts';
+import { Monitor } from './control/monitor.ts';
+import { watchFiles } from './control/watch.ts';
+import type { Clock } from './core/clock.ts';
+import { formatProblem, InputError, messageOf } from './core/errors.ts';
+import type { Logger } from './core/log.ts';
+import { Delivery } from './delivery/delivery.ts';
+import type { SinkStatus } from './delivery/outlet.ts';
+import type { SinkSpec } from './delivery/spec.ts';
+import { type Applied, type Destination, Runner } from './engine/runner.ts';
+import { type ReadSchema, readDocument, Simulation } from './engine/simulation.ts';
+import { loadPlugins } from './generators/plugins.ts';
+import { importSchema } from './importers/index.ts';
+
+/** How long the sinks get in all after a stop, and how long they may go without progress after a complete run. */
+const DRAIN_AFTER_STOP_MS = 10_000;
+const DRAIN_PATIENCE_MS = 30_000;
+
+export interface Surroundings {
+  readonly clock: Clock;
+  readonly log: Logger;
+  readonly env: Environment;
+  /** Stop generating, and drain the sinks. */
+  readonly stop: AbortSignal;
+  /** Give up on what is undelivered. */
+  readonly quit: AbortSignal;
+  /** Called once a second while events are made. */
+  onProgress?(controls: Controls): void;
+}
+
+export type Ports = Record<'data' | 'management' | 'api', number | null>;
+
+export interface Outcome {
+  readonly simulation: Simulation;
+  readonly sinks: readonly SinkStatus[];
+  readonly elapsedMs: number;
+  /** Whether any event failed or was left pending. */
+  readonly undelivered: boolean;
+  /** What ended the run early, such as an expression that failed. The sinks were drained all the same. */
+  readonly error?: unknown;
+}
+
+export async function readSchemaFile(path: string): Promise<ReadSchema> {
+  return readDocument(await importSchema({ path }), true);
+}
+
+/** The mean number of events of a Master, if each has a count. */
+function expectedRows({ program, settings }: Simulation): number | undefined {
+  const counts = program.masters.filter(({ setting }) => !setting.parent).map(({ count }) => count ?? Number.NaN);
+  const mean = counts.reduce((sum, count) => sum + count, 0) / counts.length / (settings.shard?.count ?? 1);
+  return Number.isNaN(mean) ? undefined : Math.ceil(mean);
+}
+
+/** One run, of `run` or of `generate`. */
+export class Daemon {
+  readonly ports: Ports = { data: null, management: null, api: null };
+  readonly controls: Controls;
+  readonly #path: string;
+  readonly #settings: Settings;
+  readonly #surroundings: Surroundings;
+  readonly #delivery: Delivery;
+  readonly #monitor: Monitor;
+  readonly #closers: (() => void | Promise<void>)[] = [];
+  #specs: readonly SinkSpec[];
+
+  private constructor(parts: Parts) {
+    const { simulation, delivery, settings, mode, surroundings } = parts;
+    const { clock, log } = surroundings;
+    this.#path = parts.path;
+    this.#settings = settings;
+    this.#surroundings = surroundings;
+    this.#delivery = delivery;
+    this.#specs = parts.specs;
+    const begunMs = clock.now();
+    const destination: Destination = {
+      accept: (event) => delivery.accept(event),
+      flush: () => delivery.flush(),
+      room: (signal) => delivery.room(signal),
+      setMasters: (masters) => delivery.setMasters(masters),
+      checkRules: (rules) => checkTolerance(rules, this.#specs),
+    };
+    const pace = { ...paceOf(settings, mode, simulation.settings.startMs, begunMs), endMs: parts.endMs };
+    const runner = new Runner(simulation, destination, clock, pace);
+    simulation.schedule.onSwitch = (master, source, running) => delivery.sourceChanged(master, source, running);
+    this.#monitor = new Monitor(simulation, runner, clock, log);
+    this.ports.data = delivery.status().find(({ port }) => port !== undefined)?.port ?? null;
+    this.controls = {
+      ...{ simulation, runner },
+      sinks: {
+        status: () => delivery.status(),
+        add: (spec) => this.#addSink(spec),
+        remove: (name) => this.#removeSink(name),
+      },
+      actualRate: () => this.#monitor.rate,
+      uptimeMs: () => clock.now() - begunMs,
+      reload: () => this.#reload(),
+    };
+  }
+
+  /** Loads the schema, connects the sinks and opens the ports. Throws an InputError before any event is made. */
+  static async open(path: string, settings: Settings, mode: Mode, surroundings: Surroundings): Promise<Daemon> {
+    const { clock, log, env, stop } = surroundings;
+    const plugins = await loadPlugins(settings.plugin ?? []);
+    const read = await readSchemaFile(path);
+    const nowMs = clock.now();
+    const asked = runSettingsOf(settings, read.schema, mode, nowMs);
+    const noise = asked.noise && fitNoise(asked, sinksOf(settings, mode, env, 0), log);
+    const simulation = new Simulation(read, { ...asked, noise }, plugins);
+    for (const warning of simulation.program.warnings) log.warn(formatProblem(warning));
+    if (mode === 'bounded' && simulation.masters.length === 0) {
+      throw new InputError(
+        'this schema has no Master, so there is nothing to send; add one, or "emit: true" to a Ref',
+        { file: path },
+      );
+    }
+    const endMs = endOf(settings, asked.startMs, nowMs);
+    const specs = sinksOf(settings, mode, env, expectedRows(simulation));
+    checkTolerance(simulation.faults.rules, specs);
+    const delivery = await Delivery.open(specs, { masters: simulation.masters, clock, log, signal: stop });
+    const daemon = new Daemon({ path, settings, mode, surroundings, simulation, delivery, specs, endMs });
+    try {
+      if (mode === 'live') await daemon.#openPorts();
+    } catch (error) {
+      await daemon.#closePorts();
+      await delivery.close({ timeoutMs: 0, signal: AbortSignal.abort() });
+      throw error;
+    }
+    return daemon;
+  }
+
+  /** Makes events until the run is complete or stopped, then drains the sinks and closes everything. */
+  async run(): Promise<Outcome> {
+    const { stop, onProgress } = this.#surroundings;
+    const { simulation, runner } = this.controls;
+    const over = new AbortController();
+    const helpers = [this.#monitor.run(() => onProgress?.(this.controls), over.signal)];
+    if (this.#settings.watch) helpers.push(this.#watch(over.signal));
+    if (stop.aborted) runner.stop();
+    stop.addEventListener('abort', () => runner.stop(), { signal: over.signal });
+    void this.#delivery.ended.then(() => runner.stop());
+
+    const error = await runner.run().catch((thrown) => thrown);
+    await this.#drain(over.signal);
+    over.abort();
+    await Promise.all(helpers);
+    await this.#closePorts();
+    const { undelivered } = this.#delivery;
+    return { simulation, sinks: this.#delivery.status(), elapsedMs: this.controls.uptimeMs(), undelivered, error };
+  }
+
+  async #openPorts(): Promise<void> {
+    const { host = LOOPBACK, token, mgmtPort = DEFAULT_PORTS.mgmtPort } = this.#settings;
+    const { log } = this.#surroundings;
+    const access = new Access(host, token);
+    if (mgmtPort !== 'off') {
+      const { ManagementPort } = await import('./control/management-port.ts');
+      const management = new ManagementPort(this.controls, access, log);
+      this.#closers.push(() => management.close());
+      this.ports.management = await management.open(mgmtPort);
+    }
+    const steerable = this.ports.management !== null || this.ports.api !== null;
+    if (steerable && access.drawnToken) {
+      log.warn(`${host} is not loopback, so steering needs this token; set HEADWATER_TOKEN to choose one`, {
+        token: access.drawnToken,
+      });
+    }
+  }
+
+  async #closePorts(): Promise<void> {
+    for (const close of this.#closers.splice(0).reverse()) await close();
+  }
+
+  /** After a stop the sinks get a fixed time, also when the stop comes while they drain. */
+  async #drain(over: AbortSignal): Promise<void> {
+    const { clock, stop, quit } = this.#surroundings;
+    const { drainTimeout, timeout } = this.#settings;
+    const late = new AbortController();
+    const countDown = (): void => void clock.sleep(drainTimeout ?? DRAIN_AFTER_STOP_MS, over).then(() => late.abort());
+    if (stop.aborted || (timeout !== undefined && this.controls.uptimeMs() >= timeout)) countDown();
+    else stop.addEventListener('abort', countDown, { signal: over });
+    await this.#delivery.close({
+      timeoutMs: drainTimeout ?? DRAIN_PATIENCE_MS,
+      signal: AbortSignal.any([quit, late.signal]),
+    });
+  }
+
+  async #reload(): Promise<Applied> {
+    const { runner, simulation } = this.controls;
+    const read = await readSchemaFile(this.#path);
+    const applied = await runner.steer(() => simulation.prepareReload(read));
+    for (const warning of simulation.program.warnings) this.#surroundings.log.warn(formatProblem(warning));
+    return applied;
+  }
+
+  #watch(over: AbortSignal): Promise<void> {
+    const { clock, log } = this.#surroundings;
+    const reload = (): Promise<void> =>
+      this.#reload().then(
+        ({ time }) => log.info('reloaded', { time }),
+        (error) => log.error(`the schema was not reloaded:\n${messageOf(error)}`),
+      );
+    return watchFiles(() => [this.#path, ...this.controls.simulation.program.schema.files], reload, clock, over);
+  }
+
+  async #addSink(spec: SinkSpec): Promise<void> {
+    checkTolerance(this.controls.simulation.faults.rules, [spec]);
+    await this.#delivery.add(spec);
+    this.#specs = [...this.#specs, spec];
+  }
+
+  async #removeSink(name: string): Promise<SinkStatus> {
+    const status = await this.#delivery.remove(name);
+    this.#specs = this.#specs.filter((spec) => spec.name !== name);
+    return status;
+  }
+}
+
+interface Parts {
+  readonly path: string;
+  readonly settings: Settings;
+  readonly mode: Mode;
+  readonly surroundings: Surroundings;
+  readonly simulation: Simulation;
+  readonly delivery: Delivery;
+  readonly specs: readonly SinkSpec[];
+  readonly endMs: number | undefined;
+}
