@@ -2,19 +2,23 @@
 //   event = entry*
 //   entry = column (16 bits), definition level (8), repetition level (8), [PLAIN value, padded to 4 bytes]
 // The value is there when the definition level is the column's highest.
+
+import { DECLINED, PUT_ROOM } from '../../compiler/writers/put.ts';
 import { type BinaryWriter, compileRecordWriter } from '../../compiler/writers/record.ts';
-import type { ByteWriter } from '../../core/byte-writer.ts';
 import { hasFields, SCALAR_FIELD, storedType } from '../../core/columns.ts';
 import { InputError } from '../../core/errors.ts';
 import type { MasterInfo } from '../../core/event.ts';
 import type { NameRules } from '../../core/names.ts';
 import { type DataType, describeType, type ObjectType } from '../../core/types.ts';
+import { writeInt32 } from '../binary.ts';
 import { fieldsBySafeName } from '../schema-file.ts';
 import { annotated, type Leaf, leafOf } from './leaves.ts';
 import { binary, i32, struct, type ThriftFields, type ThriftValue } from './thrift.ts';
 
 const MOST_COLUMNS = 2 ** 16;
 const HIGHEST_LEVEL = 255;
+/** For the header, a length and the padding too. */
+const ENTRY_ROOM = PUT_ROOM + 12;
 const REPETITION = { required: 0, optional: 1, repeated: 2 } as const;
 const LIST = annotated(3, 3);
 const PARQUET_NAMES: NameRules = { clean: (name) => name.toWellFormed() || '_' };
@@ -30,10 +34,8 @@ export interface ColumnLayout extends Position {
   readonly leaf: Leaf;
 }
 
-function writeEntry(out: ByteWriter, column: number, definition: number, repetition: number): void {
-  out.reserve(4);
-  out.view.setInt32(out.length, column | (definition << 16) | (repetition << 24), true);
-  out.length += 4;
+function headerOf(column: number, definition: number, repetition: number): number {
+  return column | (definition << 16) | (repetition << 24);
 }
 
 /** A Master's Parquet schema, and the writer of its events. That writer's `level` is the repetition level. */
@@ -74,7 +76,7 @@ export class Layout {
   #absence(first: number, definition: number): BinaryWriter {
     const end = this.columns.length;
     return (out, _value, repetition) => {
-      for (let column = first; column < end; column++) writeEntry(out, column, definition, repetition);
+      for (let column = first; column < end; column++) writeInt32(out, headerOf(column, definition, repetition));
       return undefined;
     };
   }
@@ -123,15 +125,21 @@ export class Layout {
   #column(column: ColumnLayout, type: DataType): BinaryWriter {
     const index = this.columns.push(column) - 1;
     const { definition } = column;
-    const { write } = column.leaf;
+    const { put, write } = column.leaf;
     const misfit = `${[this.#name, ...column.path].join('.')} does not fit its Parquet column of ${describeType(type)}`;
     return (out, value, level) => {
-      const start = out.length;
-      writeEntry(out, index, definition, level);
-      if (!write(out, value)) return misfit;
-      out.reserve(4);
-      out.view.setInt32(out.length, 0);
-      out.length += (start - out.length) & 3;
+      out.reserve(ENTRY_ROOM);
+      const { view, length: start } = out;
+      view.setInt32(start, headerOf(index, definition, level), true);
+      let end = put ? put(view, start + 4, value) : DECLINED;
+      if (end === DECLINED) {
+        out.length = start + 4;
+        if (!write?.(out, value)) return misfit;
+        out.reserve(4);
+        end = out.length;
+      }
+      // The padding is never read.
+      out.length = end + ((start - end) & 3);
       return undefined;
     };
   }
