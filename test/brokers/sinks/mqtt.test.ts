@@ -1,14 +1,28 @@
-import { execFileSync } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { masterNamed, numberedValue, numberedValues } from '../../support/events.ts';
-import { scratchFolder, sinkContract } from '../../support/sink-contract.ts';
+import { MAIN, scratchFolder, sinkContract } from '../../support/sink-contract.ts';
 import { openSinks, until } from '../../support/sink-harness.ts';
 import { startProxy } from '../../support/sink-proxy.ts';
 import { stallContract } from '../../support/stall-contract.ts';
 import { makeCertificates } from '../support/certificates.ts';
 import { startMosquitto } from '../support/mosquitto.ts';
+
+const FAILING_FLEET = `records:
+  - type: Source
+    name: pump
+    count: 6
+    failure_simulation: { probability: 20, min_source_recs: 2 }
+    schema:
+      id: $index + 100
+  - type: Master
+    name: readings
+    schema:
+      flow: int(0, 9)
+`;
 
 const valuesOf = (messages) => messages.map(({ body }) => JSON.parse(body));
 const urlOf = ({ port }, rest) => `mqtt://127.0.0.1:${port}/${rest}`;
@@ -158,6 +172,23 @@ describe('a connection per source', () => {
         .match(/(?<= as )pump-\d/g)
         .sort(),
     ).toEqual(['pump-0', 'pump-1', 'pump-1', 'pump-2']);
+  });
+
+  test('a run publishes the will of each source that fails', async () => {
+    const broker = await startMosquitto();
+    const cwd = scratchFolder();
+    writeFileSync(join(cwd, 'schema.yaml'), FAILING_FLEET);
+    const url = urlOf(broker, 'data/{source.id}?connection_per_source&will_topic=status/{source.id}');
+    const args = ['generate', 'schema.yaml', '--seed', '1', '--rows', '200', '--to', url];
+    await promisify(execFile)(process.execPath, [MAIN, ...args], { cwd });
+
+    const topics = (await broker.read()).map(({ topic }) => topic);
+    const wills = topics.filter((topic) => topic.startsWith('status/'));
+    const idOf = (topic) => topic.split('/')[1];
+    expect(topics.length - wills.length).toBe(200);
+    expect(wills.length).toBeGreaterThan(0);
+    for (const will of wills) expect(topics.findLast((topic) => idOf(topic) === idOf(will))).toBe(will);
+    expect(new Set(topics.map(idOf)).size).toBe(wills.length + 2);
   });
 
   test('Masters whose sources have the same client id share the connection', async () => {

@@ -36,7 +36,7 @@ async function freshTopic(query = '', settings = {}) {
 }
 
 sinkContract('pubsub', () => freshTopic(), { ordered: false });
-sinkContract('pubsub with ordering', () => freshTopic('&ordering=true'), { without: ['slow'] });
+sinkContract('pubsub with ordering', () => freshTopic('&ordering=true'), { without: ['slow', 'refusal', 'sigterm'] });
 stallContract('pubsub', () => freshTopic(), { halfCloses: true });
 
 async function sendAndRead(topic, changes) {

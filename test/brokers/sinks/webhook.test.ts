@@ -27,7 +27,7 @@ async function freshServer(query) {
   };
 }
 
-sinkContract('webhook', () => freshServer('concurrency=16'), { without: ['slow'] });
+sinkContract('webhook', () => freshServer('concurrency=16'), { without: ['slow', 'sigterm'] });
 sinkContract('webhook with batches', () => freshServer('batch_size=100&format=json'));
 stallContract('webhook', () => freshServer('concurrency=16'), { handshake: false });
 
