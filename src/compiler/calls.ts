@@ -64,7 +64,8 @@ const WANTED = { number: 'a number', text: 'text', time: 'a time', list: 'a list
 
 function pass(param: Parameter, given: Value | undefined, unit: Unit): Passed {
   const nullable = param.computed !== undefined && param.computed !== 'any';
-  if (!given || (given.constant && !(nullable && given.constant.value === null))) {
+  const makesCallNull = nullable && given?.constant?.value === null && !param.schema.safeParse(null).success;
+  if (!given || (given.constant && !makesCallNull)) {
     const result = param.schema.safeParse(given?.constant?.value, { error: wordIssue });
     if (!result.success) {
       const { message, path } = result.error.issues[0];

@@ -17,9 +17,11 @@ import {
   unify,
 } from '../core/types.ts';
 import { MAX_VALUES } from '../schema/declarations.ts';
-import { type Code, joinCode, js } from './code.ts';
+import { type Code, joinCode, js, Scope } from './code.ts';
 import { checkedText, member } from './runtime.ts';
 import type { Unit, Value } from './unit.ts';
+
+const MAX_CONSTRUCTOR_FIELDS = 120;
 
 /** A field of an object that is being put together. */
 export interface Member {
@@ -75,15 +77,34 @@ export function listValue(items: readonly Value[], unit: Unit): Value {
   };
 }
 
+/**
+ * Names cannot stand in the code, and a literal with computed keys calls into the runtime for each. A constructor's
+ * stores are inlined, and several times faster. It cannot serve for `__proto__`, which a store would not create.
+ */
+function objectCode(keys: readonly (string | symbol)[], values: readonly Code[], unit: Unit): Code {
+  const list = (parts: readonly Code[]): Code => joinCode(parts, js`, `);
+  if (keys.includes('__proto__') || keys.length > MAX_CONSTRUCTOR_FIELDS) {
+    return js`({ ${list(keys.map((key, i) => js`[${unit.use(key)}]: ${values[i]}`))} })`;
+  }
+  const scope = new Scope();
+  const params = keys.map(() => scope.local());
+  const stores = keys.map((key, i) => js`this[${scope.constant(key)}] = ${params[i]};`);
+  const Row = scope.evaluate<{ prototype: unknown }>(js`function (${list(params)}) { ${joinCode(stores)} }`);
+  Row.prototype = Object.prototype;
+  return js`new ${unit.use(Row)}(${list(values)})`;
+}
+
 export function objectValue(members: readonly Member[], unit: Unit): Value {
   const fieldsThat = (hide: boolean): FieldType[] =>
     members.filter(({ hidden = false }) => hidden === hide).map(({ field }) => field);
-  const properties = members.map(
-    ({ field, code, hidden }) => js`[${unit.use(hidden ? hiddenKey(field.name) : field.name)}]: ${code}`,
-  );
+  const keys = members.map(({ field, hidden }) => (hidden ? hiddenKey(field.name) : field.name));
   const hidden = fieldsThat(true);
   return {
-    code: js`({ ${joinCode(properties, js`, `)} })`,
+    code: objectCode(
+      keys,
+      members.map(({ code }) => code),
+      unit,
+    ),
     type: { kind: 'object', fields: fieldsThat(false), ...(hidden.length > 0 && { hidden }) },
     weight: totalWeight(members),
   };
