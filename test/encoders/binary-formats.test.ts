@@ -141,6 +141,6 @@ describe('Parquet', () => {
     const { batch } = builder.take();
     const document = encoder.openDocument(0);
     expect(String(Buffer.concat(document.append(batch, 0, 99)))).toBe('PAR1');
-    expect(document.append(batch, 99, 100)).toHaveLength(2);
+    expect(Buffer.concat(document.append(batch, 99, 100)).length).toBeGreaterThan(500);
   });
 });

@@ -129,10 +129,11 @@ export class ColumnWriter {
     else scratch.append(values.bytes.subarray(0, values.length));
     if (leaf.physical === PHYSICAL.int64 && values.length > 0) this.#extremes.push(...extremesOf(values));
 
-    const body = this.#codec.compress(scratch.bytes.subarray(0, scratch.length));
+    const plain = scratch.bytes.subarray(0, scratch.length);
+    const body = this.#codec.compress(plain);
     const details = struct({ 1: i32(this.#entriesInPage), 2: i32(PLAIN), 3: i32(RLE), 4: i32(RLE) });
     const header = serialize(struct({ 1: i32(DATA_PAGE), 2: i32(scratch.length), 3: i32(body.length), 5: details }));
-    this.#pages.push(Buffer.concat([header, body]));
+    this.#pages.push(header, body === plain ? Buffer.from(plain) : body);
     this.#uncompressedSize += header.length + scratch.length;
     this.#entries += this.#entriesInPage;
     this.#entriesInPage = 0;
