@@ -3,14 +3,16 @@ import { Command, CommanderError, Option } from 'commander';
 import { loadDotEnv } from '../config/environment.ts';
 import { declarationOf, readSettings } from '../config/settings.ts';
 import { InputError, messageOf } from '../core/errors.ts';
+import { packagePath } from '../core/package-path.ts';
 import { closest } from '../core/suggest.ts';
 import { check } from './check.ts';
 import { type CliCommand, EXIT, type Host } from './command.ts';
 import { generate } from './generate.ts';
+import { init } from './init.ts';
 import { profile } from './profile.ts';
 import { run } from './run.ts';
 
-export const cliCommands: readonly CliCommand[] = [run, generate, check, profile];
+export const cliCommands: readonly CliCommand[] = [run, generate, check, init, profile];
 
 function examplesText(examples: readonly string[]): string {
   return `\nExamples:\n${examples.map((example) => `  headwater ${example}`).join('\n')}`;
@@ -49,7 +51,7 @@ function register(program: Command, command: CliCommand, host: Host, onExit: (co
 /** Runs a command line and gives the exit code. It never throws. */
 export async function runCli(argv: readonly string[], host: Host): Promise<number> {
   const { terminal } = host;
-  const { version, description } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
+  const { version, description } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8'));
   const program = new Command('headwater').description(description).version(version).exitOverride();
   program.configureOutput({
     outputError: (text) =>

@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
+import { packagePath } from '../core/package-path.ts';
 import type { Ports } from '../daemon.ts';
 import { type CliCommand, EVENT_SETTINGS, OUTPUT_SETTINGS, schemaPath } from './command.ts';
 import { finish, prepareReport, showProgress } from './summary.ts';
 
 /** Where Fibber keeps its schema. */
 const CUSTOMARY_SCHEMA = 'schema/config.yaml';
-const DEMO_SCHEMA = fileURLToPath(new URL('../../schemas/demo.yaml', import.meta.url));
+const DEMO_SCHEMA = packagePath('schemas/demo.yaml');
 
 function hints({ data, management, api }: Ports, host = 'localhost'): string[] {
   return [

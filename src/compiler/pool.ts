@@ -1,3 +1,4 @@
+import { entryOf } from '../core/collections.ts';
 import { InputError, type Place, Problems } from '../core/errors.ts';
 import { deriveKey, type Key } from '../core/random.ts';
 import type { DataType } from '../core/types.ts';
@@ -17,7 +18,6 @@ import { givenRows } from './given-rows.ts';
 import { Overlay } from './overlay.ts';
 import { makePlans, NO_PLANS, type Plans, plannedPaths } from './plans.ts';
 import { ObjectScope, resolveLocales } from './shapes.ts';
-import { entryOf } from './state.ts';
 import { SeenByRow } from './uniqueness.ts';
 import { Unit } from './unit.ts';
 import { memberValue, objectValue, unknownField } from './values.ts';

@@ -1,3 +1,4 @@
+import { entryOf } from '../core/collections.ts';
 import { InputError, type Place, type Problem, Problems } from '../core/errors.ts';
 import { type Key, keyOf } from '../core/random.ts';
 import { suggestion } from '../core/suggest.ts';
@@ -10,7 +11,7 @@ import type { RecordContext, Surroundings, Target } from './context.ts';
 import { SPECIAL_FORMS } from './expressions.ts';
 import { Master } from './master.ts';
 import { Pool } from './pool.ts';
-import { entryOf, MasterState } from './state.ts';
+import { MasterState } from './state.ts';
 
 /** How many expression parts may be compiled, with providers expanded. */
 export const MAX_COMPILED_PARTS = 2_000_000;

@@ -1,4 +1,5 @@
 // What a Master's generated code remembers between events. It is found by field path, so it outlives a reload.
+import { entryOf } from '../core/collections.ts';
 import type { Cell, Moment } from '../generators/builtin.ts';
 import type { Frame } from './frame.ts';
 import { History } from './history.ts';
@@ -40,16 +41,6 @@ class Cells implements Cell {
 /** The next event of a History that a reference without repeats will take. */
 export interface Cursor {
   next: number;
-}
-
-/** The entry of `map` under `key`, made on first use. */
-export function entryOf<Key, Entry>(map: Map<Key, Entry>, key: Key, make: () => Entry): Entry {
-  let entry = map.get(key);
-  if (entry === undefined) {
-    entry = make();
-    map.set(key, entry);
-  }
-  return entry;
 }
 
 export class MasterState {

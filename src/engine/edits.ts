@@ -1,6 +1,6 @@
 import type { Pool } from '../compiler/pool.ts';
 import type { Program } from '../compiler/program.ts';
-import { entryOf } from '../compiler/state.ts';
+import { entryOf } from '../core/collections.ts';
 import { restore } from '../core/data/restore.ts';
 import { InputError } from '../core/errors.ts';
 import { toJson } from '../core/json.ts';

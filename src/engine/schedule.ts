@@ -1,7 +1,8 @@
 // Wires a compiled program to fleets, producers and tracks: at the start, and again after each reload.
+
 import type { Master } from '../compiler/master.ts';
 import type { Program } from '../compiler/program.ts';
-import { entryOf } from '../compiler/state.ts';
+import { entryOf } from '../core/collections.ts';
 import { InputError } from '../core/errors.ts';
 import type { Pacing } from '../schema/model.ts';
 import { Arrivals } from './arrivals.ts';

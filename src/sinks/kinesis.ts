@@ -1,21 +1,14 @@
 import type * as Sdk from '@aws-sdk/client-kinesis';
 import { z } from 'zod';
 import type { Batch } from '../core/batch.ts';
+import { groupBy } from '../core/collections.ts';
 import type { MasterInfo } from '../core/event.ts';
 import { flag, parsed, wholeNumber } from '../core/options.ts';
 import { defineSink, type Receipt, type Sink, type SinkContext, SinkError } from '../core/sink.ts';
 import { splitAddress } from './address.ts';
 import { awsClientConfig, awsCredentials, awsFailure, awsOptions } from './aws.ts';
 import { unlessAborted } from './network.ts';
-import {
-  cutToLimits,
-  dealByKey,
-  destinationsOf,
-  groupBy,
-  type Message,
-  pendingMessages,
-  sendInLanes,
-} from './requests.ts';
+import { cutToLimits, dealByKey, destinationsOf, type Message, pendingMessages, sendInLanes } from './requests.ts';
 
 const MIB = 2 ** 20;
 const MAX_KEY_CHARACTERS = 256;

@@ -1,6 +1,8 @@
 // Turning a batch into requests that fit a service's limits, and sending them side by side without losing order.
+
 import { setMaxListeners } from 'node:events';
 import { type Batch, isTombstone, keyAt, payloadAt } from '../core/batch.ts';
+import { groupBy } from '../core/collections.ts';
 import type { Headers, MasterInfo } from '../core/event.ts';
 import { type Receipt, type Recovery, type SinkContext, SinkError } from '../core/sink.ts';
 
@@ -39,18 +41,6 @@ export function pendingMessages(
 export function destinationsOf(context: SinkContext, destinationOf: (master: MasterInfo) => string): Set<string> {
   const taken = context.masters().filter((_, index) => context.takes(index));
   return new Set(taken.map(destinationOf));
-}
-
-/** `Map.groupBy`, which Node 20 lacks. */
-export function groupBy<Item, Key>(items: readonly Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
 }
 
 /** Deals messages out to at most `count` lanes. Those with the same key share a lane, in order. */

@@ -1,6 +1,7 @@
 // From the faults of a schema or a command to the rules of each Master, with every mistake found at load.
+
 import type { Master } from '../../compiler/master.ts';
-import { entryOf } from '../../compiler/state.ts';
+import { entryOf } from '../../core/collections.ts';
 import { restore } from '../../core/data/restore.ts';
 import { InputError, Problems } from '../../core/errors.ts';
 import { keyOf } from '../../core/random.ts';

@@ -1,5 +1,7 @@
 // Real towns, read from data packages. Their versions are exact, because seeded output rests on every row.
+
 import { createRequire } from 'node:module';
+import { groupBy } from '../../core/collections.ts';
 
 /** A town, or one postcode of it. */
 export interface Town {
@@ -26,16 +28,6 @@ function read<Data>(name: string): Data {
   const data = require(name);
   delete require.cache[require.resolve(name)];
   return data;
-}
-
-function groupBy<Row>(rows: readonly Row[], keyOf: (row: Row) => string): Map<string, Row[]> {
-  const groups = new Map<string, Row[]>();
-  for (const row of rows) {
-    const group = groups.get(keyOf(row));
-    if (group) group.push(row);
-    else groups.set(keyOf(row), [row]);
-  }
-  return groups;
 }
 
 function nearest<Row extends { location: Point }>(rows: readonly Row[], { latitude, longitude }: Point): Row {

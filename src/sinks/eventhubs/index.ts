@@ -1,20 +1,14 @@
 import type { EventData, EventDataBatch, EventHubProducerClient } from '@azure/event-hubs';
 import { z } from 'zod';
 import type { Batch } from '../../core/batch.ts';
+import { groupBy } from '../../core/collections.ts';
 import { InputError, show } from '../../core/errors.ts';
 import type { MasterInfo } from '../../core/event.ts';
 import { flag, parsed, text, wholeNumber } from '../../core/options.ts';
 import { defineSink, type Receipt, type Sink, type SinkContext } from '../../core/sink.ts';
 import { parseHostAddress, splitAddress } from '../address.ts';
 import { requestTimeout } from '../network.ts';
-import {
-  destinationsOf,
-  groupBy,
-  type Message,
-  pendingMessages,
-  sendInLanes,
-  sendIsolatingRefusals,
-} from '../requests.ts';
+import { destinationsOf, type Message, pendingMessages, sendInLanes, sendIsolatingRefusals } from '../requests.ts';
 import { Producer } from './producer.ts';
 
 const MAX_KEY_CHARACTERS = 128;

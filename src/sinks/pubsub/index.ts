@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Batch } from '../../core/batch.ts';
+import { groupBy } from '../../core/collections.ts';
 import type { Headers, MasterInfo } from '../../core/event.ts';
 import { flag, parsed, text, wholeNumber } from '../../core/options.ts';
 import { defineSink, type Receipt, type Sink, type SinkContext } from '../../core/sink.ts';
@@ -8,7 +9,6 @@ import { requestTimeout } from '../network.ts';
 import {
   cutToLimits,
   destinationsOf,
-  groupBy,
   type Message,
   pendingMessages,
   sendInLanes,

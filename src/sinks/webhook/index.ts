@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Batch } from '../../core/batch.ts';
+import { groupBy } from '../../core/collections.ts';
 import { InputError, show } from '../../core/errors.ts';
 import type { Headers } from '../../core/event.ts';
 import { byteSize, parsed, text, wholeNumber } from '../../core/options.ts';
@@ -8,7 +9,6 @@ import { requestTimeout } from '../network.ts';
 import {
   cutToLimits,
   dealByKey,
-  groupBy,
   type Message,
   pendingMessages,
   sendInLanes,
