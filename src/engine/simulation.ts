@@ -6,6 +6,7 @@ import type { EventOutput, MasterInfo } from '../core/event.ts';
 import { toJson } from '../core/json.ts';
 import type { Builtin } from '../generators/builtin.ts';
 import { MAX_SOURCES } from '../schema/declarations.ts';
+import type { FileAccess } from '../schema/layout.ts';
 import { readSchema } from '../schema/load.ts';
 import type { Schema } from '../schema/model.ts';
 import { RefEdits } from './edits.ts';
@@ -47,7 +48,7 @@ export interface ReadSchema {
   readonly problems: Problems;
 }
 
-export function readDocument(document: Node, mayReadFiles: boolean): ReadSchema {
+export function readDocument(document: Node, mayReadFiles: FileAccess): ReadSchema {
   const problems = new Problems();
   return { schema: readSchema(document, problems, mayReadFiles), problems };
 }
@@ -64,6 +65,8 @@ export class Simulation {
   masters: readonly MasterInfo[] = [];
   /** All events before this time have been made, and changes take effect at it. In milliseconds since the start. */
   frontier = 0;
+  /** While it is set, events go to the output that it gives, which must pass them on. */
+  tap: ((output: EventOutput) => EventOutput) | undefined;
   readonly #plugins: readonly Builtin[];
   readonly #states = new Map<string, MasterState>();
   readonly #edits = new RefEdits();
@@ -122,7 +125,7 @@ export class Simulation {
   advance(until: number, output: EventOutput): Progress {
     const { flow } = this;
     const before = flow.ordinal;
-    flow.output = output;
+    flow.output = this.tap?.(output) ?? output;
     flow.budget = STEPS_PER_ADVANCE;
     flow.full = false;
     const progress = this.#run(until);

@@ -18,7 +18,7 @@ export const QUALITY_KINDS = [
 ] as const;
 
 /** The kinds of fault, each with the keys that only some kinds take. */
-const KIND_KEYS = {
+export const KIND_KEYS = {
   spike: ['field', 'magnitude'],
   drift: ['field', 'by'],
   stuck: ['field', 'value'],
