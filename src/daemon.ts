@@ -61,7 +61,7 @@ function expectedRows({ program, settings }: Simulation): number | undefined {
 export class Daemon {
   readonly ports: Ports = { data: null, management: null, api: null };
   readonly controls: Controls;
-  readonly #path: string;
+  #path: string;
   readonly #settings: Settings;
   readonly #surroundings: Surroundings;
   readonly #delivery: Delivery;
@@ -96,6 +96,12 @@ export class Daemon {
         status: () => delivery.status(),
         add: (spec) => this.#addSink(spec),
         remove: (name) => this.#removeSink(name),
+      },
+      schemaFile: {
+        path: () => this.#path,
+        follow: (path) => {
+          this.#path = path;
+        },
       },
       actualRate: () => this.#monitor.rate,
       uptimeMs: () => clock.now() - begunMs,
@@ -163,6 +169,13 @@ export class Daemon {
       const management = new ManagementPort(this.controls, access, log);
       this.#closers.push(() => management.close());
       this.ports.management = await management.open(mgmtPort);
+    }
+    const { apiPort = DEFAULT_PORTS.apiPort, cors: origins = [], plugin: plugins = [] } = this.#settings;
+    if (apiPort !== 'off') {
+      const { HttpPort } = await import('./control/http/server.ts');
+      const http = new HttpPort({ ...this.#surroundings, controls: this.controls, access, origins, plugins });
+      this.#closers.push(() => http.close());
+      this.ports.api = await http.open(apiPort);
     }
     const steerable = this.ports.management !== null || this.ports.api !== null;
     if (steerable && access.drawnToken) {

@@ -30,6 +30,7 @@ export const run: CliCommand = {
     'port',
     'mgmtPort',
     'apiPort',
+    'cors',
     'host',
     'token',
   ],

@@ -30,6 +30,13 @@ const shard = parsed('I/N with I from 0 to N - 1, such as 0/4', (value) => {
 });
 const seed = text.transform((value) => (/^(0|-?[1-9]\d{0,14})$/.test(value) ? Number(value) : value));
 const list = text.transform((value) => value.split(',').map((item) => item.trim()));
+const origin = parsed('an origin such as http://localhost:5173, or *', (value) => {
+  if (value === '*') return value;
+  return /^https?:\/\/[^/?#@*]+\/?$/i.test(String(value)) && URL.canParse(String(value))
+    ? new URL(String(value)).origin
+    : undefined;
+});
+const origins = z.preprocess((given) => String(given).split(/\s*,\s*/), z.array(origin));
 
 interface Declaration {
   /** As commander spells it. Without this, only a variable sets it. */
@@ -78,6 +85,7 @@ export const SETTINGS = {
   port: { flags: '-p, --port <port>', variables: ['PORT'], schema: port, help: 'the data port (default 4000); 0 picks a free one, off opens none' },
   mgmtPort: { flags: '--mgmt-port <port>', variables: ['MGMT_PORT'], schema: port, help: 'the management port (default 4001)' },
   apiPort: { flags: '-a, --api-port <port>', variables: ['API_PORT'], schema: port, help: 'the HTTP port (default 3000)' },
+  cors: { flags: '--cors <origin>', variables: ['HEADWATER_CORS'], schema: origins, repeatable: true, help: 'let pages from this origin, or * for any, use the mock API; repeatable' },
   host: { flags: '--host <address>', variables: ['HEADWATER_HOST'], schema: text, help: 'the address of all ports (default 127.0.0.1); any but loopback needs a token' },
   token: { variables: ['HEADWATER_TOKEN'], schema: text, help: 'the token for the management and HTTP ports' },
   debug: { flags: '-d, --debug', schema: flag, help: 'log more' },

@@ -10,7 +10,8 @@ import { MAX_SOURCES } from '../schema/declarations.ts';
 import { faultKeys } from '../schema/faults.ts';
 import type { Controls } from './controls.ts';
 import { SELECTOR_USAGE, select, splitFleet } from './selector.ts';
-import { countedFleets, describeRun, describeSinks, describeSource, sourceCounts } from './status.ts';
+import { addSink, removeSink } from './sink-commands.ts';
+import { countedFleets, describeRun, describeSink, describeSinks, describeSource, sourceCounts } from './status.ts';
 
 export const MAX_LISTED_SOURCES = 10_000;
 
@@ -205,6 +206,24 @@ export const commands: readonly Command[] = [
     summary: 'Each sink with its counts and last error.',
     args: noArgs,
     run: (_args, { sinks }) => ({ sinks: describeSinks(sinks) }),
+  }),
+  define({
+    name: 'sink add',
+    usage: '<url> [name]',
+    summary: 'Connects a network sink, which gets the events from now on.',
+    args: z.strictObject({
+      url: text.optional().describe('As --to takes it.'),
+      name: text.optional().describe('By default its type.'),
+      config: z.record(z.string(), z.unknown()).optional().describe('In place of url: as in a sink config file.'),
+    }),
+    run: async (request, { sinks }) => ({ sink: describeSink(await addSink(request, sinks)) }),
+  }),
+  define({
+    name: 'sink remove',
+    usage: '<name>',
+    summary: 'Drains and closes a sink, and gives its final counts.',
+    args: z.strictObject({ name: text }),
+    run: async ({ name }, { sinks }) => ({ sink: describeSink(await removeSink(name, sinks)) }),
   }),
   define({
     name: 'status',

@@ -12,6 +12,11 @@ export interface Controls {
     add(spec: SinkSpec): Promise<void>;
     remove(name: string): Promise<SinkStatus>;
   };
+  readonly schemaFile: {
+    path(): string;
+    /** From now on, reloads read this file. */
+    follow(path: string): void;
+  };
   /** Events a second over the last few seconds. */
   actualRate(): number;
   uptimeMs(): number;

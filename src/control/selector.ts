@@ -6,6 +6,7 @@ import { toText } from '../core/json.ts';
 import { suggestion } from '../core/suggest.ts';
 import type { Fleet } from '../engine/fleet.ts';
 import type { Selection } from '../engine/settings.ts';
+import { NotFoundError } from './errors.ts';
 
 export const SELECTOR_USAGE = '<id | 3-9 | all | field=value>';
 
@@ -18,7 +19,7 @@ export function splitFleet(selector: string, fleets: readonly Fleet[]): [readonl
   if (name === undefined) return [fleets, selector];
   const fleet = fleets.find((one) => one.name === name);
   if (fleet) return [[fleet], rest];
-  throw new InputError(
+  throw new NotFoundError(
     `there is no Source called ${show(name)}${suggestion(
       name,
       fleets.map((one) => one.name),
@@ -32,7 +33,7 @@ function idRanges(text: string, fleet: Fleet): Range[] {
     if (!match) throw new InputError(`expected ${SELECTOR_USAGE}, found ${show(text)}`);
     const [first, last] = [Number(match[1]), Number(match[2] ?? match[1])];
     if (first > last) throw new InputError(`the range ${part} runs backwards`);
-    if (last >= fleet.size) throw new InputError(`there is no source ${last}; the ids are 0 to ${fleet.size - 1}`);
+    if (last >= fleet.size) throw new NotFoundError(`there is no source ${last}; the ids are 0 to ${fleet.size - 1}`);
     return [first, last];
   });
 }
@@ -65,6 +66,7 @@ export function select(selector: string, all: readonly Fleet[]): Selection[] {
   if (having.length === 0)
     throw new InputError(`no Source has a field ${show(path)}${suggestion(path, fleets.flatMap(fieldsOf))}`);
   const found = having.map((fleet) => ({ fleet: fleet.name, ranges: matchingRanges(path, wanted, fleet) }));
-  if (found.every(({ ranges }) => ranges.length === 0)) throw new InputError(`no source has ${path} = ${show(wanted)}`);
+  if (found.every(({ ranges }) => ranges.length === 0))
+    throw new NotFoundError(`no source has ${path} = ${show(wanted)}`);
   return found.filter(({ ranges }) => ranges.length > 0);
 }

@@ -1,4 +1,5 @@
 // What the daemon says of itself, as plain data.
+import type { SinkStatus } from '../delivery/outlet.ts';
 import { type Fleet, SOURCE_STATES, type SourceState } from '../engine/fleet.ts';
 import type { Simulation } from '../engine/simulation.ts';
 import type { Controls } from './controls.ts';
@@ -50,5 +51,9 @@ export function describeRun({ simulation, runner, sinks, actualRate, uptimeMs }:
 }
 
 export function describeSinks(sinks: Controls['sinks']) {
-  return sinks.status().map(({ latency: _histogram, ...status }) => status);
+  return sinks.status().map(describeSink);
+}
+
+export function describeSink({ latency: _histogram, ...status }: SinkStatus) {
+  return status;
 }

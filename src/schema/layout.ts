@@ -13,18 +13,22 @@ const RECORD_TYPES = ['Ref', 'Source', 'Master'] as const;
 const DEFAULT_NAMES: Readonly<Record<string, string | undefined>> = { Source: 'source', Master: 'events' };
 export const MAX_INCLUDES = 200;
 
+/** Which files a schema may name: any, none, or these. One from the network may name no new file. */
+export type FileAccess = boolean | readonly string[];
+
 export interface Origin {
   readonly problems: Problems;
-  /** False for a schema that came over the network, which may name no file. */
-  readonly mayReadFiles: boolean;
+  readonly mayReadFiles: FileAccess;
   /** Collects the files that are read. */
   readonly files: string[];
 }
 
 /** The path of a file that a schema names, relative to that schema. */
 export function namedFile(name: string, at: Node, origin: Origin): string {
-  if (!origin.mayReadFiles) throw new InputError('a schema sent over the network cannot name a file', at.place);
   const path = isAbsolute(name) ? name : join(dirname(at.place.file), name);
+  const { mayReadFiles: access } = origin;
+  if (typeof access === 'boolean' ? !access : !access.includes(path))
+    throw new InputError('a schema sent over the network cannot name a file', at.place);
   origin.files.push(path);
   return path;
 }

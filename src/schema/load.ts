@@ -3,7 +3,7 @@ import type { Problems } from '../core/errors.ts';
 import { fileKeys } from './declarations.ts';
 import { readFault } from './faults.ts';
 import { FieldReader, localesAt } from './fields.ts';
-import { normalize } from './layout.ts';
+import { type FileAccess, normalize } from './layout.ts';
 import type { RecordDefinition, Schema } from './model.ts';
 import { readProviders } from './providers.ts';
 import { entriesOf, readKeys, showNode } from './reading.ts';
@@ -25,7 +25,7 @@ function resolve(document: Node, records: readonly RecordDefinition[]): Record<s
  * Checks a document and builds the model. Problems are collected, not thrown, and the model is complete enough to
  * compile even then, so that the compiler can add its own. Relative paths start from the file of their node.
  */
-export function readSchema(root: Node, problems: Problems, mayReadFiles: boolean): Schema {
+export function readSchema(root: Node, problems: Problems, mayReadFiles: FileAccess): Schema {
   const origin = { problems, mayReadFiles, files: [] };
   const document = normalize(root, origin);
   const { seed, locale } = readKeys(fileKeys, document, problems);

@@ -104,6 +104,8 @@ export interface RefDefinition extends RecordBase, Addressing {
   readonly type: 'Ref';
   /** Given rows, from `file` or `rows`, in place of generated ones. */
   readonly rows?: readonly Record<string, unknown>[];
+  /** As it is written. */
+  readonly file?: string;
   readonly emit: boolean;
 }
 

@@ -136,6 +136,7 @@ function readRef(name: string, node: Node, context: Context): RefDefinition {
     ...common,
     ...readAddressing(node, keys.topic, problems),
     rows: rows?.slice(0, keys.count),
+    file,
     emit,
   };
 }

@@ -1,0 +1,137 @@
+import type { Clock } from '../../core/clock.ts';
+import type { Event, EventOutput } from '../../core/event.ts';
+import { toJson } from '../../core/json.ts';
+import type { Injection } from '../../engine/flow.ts';
+import type { Producer } from '../../engine/producer.ts';
+import type { Simulation } from '../../engine/simulation.ts';
+import { keepLatest, Sampler } from './dashboard-sampler.ts';
+import { Trace } from './dashboard-trace.ts';
+
+const PERIOD_MS = 1000;
+/** What no page has read for this long is no longer collected. */
+export const LEASE_MS = 10_000;
+export const MAX_TRACES = 8;
+export const MAX_TAIL_EVENTS = 50;
+export const MAX_TAIL_TEXT = 2000;
+const TAIL_EVENTS_PER_PERIOD = 5;
+
+interface TailEvent {
+  /** Counts the sampled events, so that a page can tell which are new. */
+  readonly number: number;
+  readonly master: string;
+  readonly source: number;
+  readonly time: number;
+  readonly text: string;
+}
+
+/** Samples the stream for open pages. It attaches itself when it is read, and leaves the engine when it no longer is. */
+export class Tap {
+  readonly #simulation: Simulation;
+  readonly #clock: Clock;
+  readonly #tailSampler = new Sampler(TAIL_EVENTS_PER_PERIOD);
+  readonly #traceReadAt = new Map<Trace, number>();
+  #traces: Trace[] = [];
+  #tail: TailEvent[] = [];
+  #sampled = 0;
+  #readAt = 0;
+  #attached: AbortController | undefined;
+
+  constructor(simulation: Simulation, clock: Clock) {
+    this.#simulation = simulation;
+    this.#clock = clock;
+  }
+
+  /** The latest sampled events, oldest first. */
+  tail(): { events: readonly TailEvent[]; stride: number } {
+    this.#renew();
+    return { events: this.#tail, stride: this.#tailSampler.stride };
+  }
+
+  /** Follows a source from the first call on. One too many takes the place of the one that was read longest ago. */
+  trace(producer: Producer, slot: number): Trace {
+    this.#renew();
+    const trace =
+      this.#traces.find((one) => one.producer === producer && one.slot === slot) ?? new Trace(producer, slot);
+    this.#traceReadAt.set(trace, this.#readAt);
+    this.#keepTraces([trace, ...this.#traces.filter((other) => other !== trace)].slice(0, MAX_TRACES));
+    return trace;
+  }
+
+  close(): void {
+    this.#attached?.abort();
+  }
+
+  #renew(): void {
+    this.#readAt = this.#clock.now();
+    if (!this.#attached) void this.#listen();
+  }
+
+  #keepTraces(traces: Trace[]): void {
+    for (const trace of this.#traces) if (!traces.includes(trace)) this.#traceReadAt.delete(trace);
+    this.#traces = traces;
+  }
+
+  async #listen(): Promise<void> {
+    const simulation = this.#simulation;
+    const { flow } = simulation;
+    this.#attached = new AbortController();
+    const { signal } = this.#attached;
+    const earlier = flow.onInjection;
+    const listener = (injection: Injection): void => {
+      earlier?.(injection);
+      for (const trace of this.#traces) trace.addInjection(injection);
+    };
+    flow.onInjection = listener;
+    simulation.tap = (output) => this.#before(output);
+
+    const isFresh = (readAt = 0): boolean => this.#clock.now() - readAt < LEASE_MS;
+    while (!signal.aborted && isFresh(this.#readAt)) {
+      await this.#clock.sleep(PERIOD_MS, signal);
+      this.#keepTraces(this.#traces.filter((trace) => isFresh(this.#traceReadAt.get(trace))));
+      for (const trace of this.#traces) trace.restart();
+      this.#tailSampler.restart();
+    }
+
+    simulation.tap = undefined;
+    if (flow.onInjection === listener) flow.onInjection = earlier;
+    this.#keepTraces([]);
+    this.#tail = [];
+    this.#attached = undefined;
+  }
+
+  #before(output: EventOutput): EventOutput {
+    return new TappedOutput(output, this.#traces, this.#tailSampler, (event) => this.#addToTail(event));
+  }
+
+  #addToTail({ master, source, time, value }: Event): void {
+    const json = toJson(value);
+    // A slice would keep the whole of a long text in memory; the round trip makes a copy.
+    const text = json.length > MAX_TAIL_TEXT ? `${Buffer.from(json.slice(0, MAX_TAIL_TEXT))}…` : json;
+    const { name } = this.#simulation.masters[master];
+    keepLatest(this.#tail, { number: ++this.#sampled, master: name, source, time, text }, MAX_TAIL_EVENTS);
+  }
+}
+
+/** The part of the tap that runs for every event. */
+class TappedOutput implements EventOutput {
+  readonly #output: EventOutput;
+  readonly #traces: readonly Trace[];
+  readonly #sampler: Sampler;
+  readonly #onSample: (event: Event) => void;
+
+  constructor(output: EventOutput, traces: readonly Trace[], sampler: Sampler, onSample: (event: Event) => void) {
+    this.#output = output;
+    this.#traces = traces;
+    this.#sampler = sampler;
+    this.#onSample = onSample;
+  }
+
+  accept(event: Event): boolean {
+    const traces = this.#traces;
+    for (let i = 0; i < traces.length; i++) {
+      if (traces[i].source === event.source && traces[i].master === event.master) traces[i].addEvent(event);
+    }
+    if (this.#sampler.picks()) this.#onSample(event);
+    return this.#output.accept(event);
+  }
+}

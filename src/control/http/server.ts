@@ -1,0 +1,106 @@
+// The HTTP port. The daemon loads this file, and with it Fastify, only when the port opens.
+import { type FastifyError, type FastifyInstance, type FastifyReply, fastify } from 'fastify';
+import type { Clock } from '../../core/clock.ts';
+import { InputError, messageOf, show } from '../../core/errors.ts';
+import { toJson } from '../../core/json.ts';
+import { listen } from '../../core/listen.ts';
+import type { Logger } from '../../core/log.ts';
+import { decodeText } from '../../core/text.ts';
+import type { Access } from '../access.ts';
+import type { Controls } from '../controls.ts';
+import { commandRoutes } from './command-routes.ts';
+import { failureOf, HttpError, statusOf } from './failure.ts';
+import { addGuards } from './guards.ts';
+import { addRoute, JSON_TYPE, METHODS } from './route.ts';
+import { Sandbox } from './sandbox/sandbox.ts';
+import { schemaRoutes } from './schema/routes.ts';
+
+export const MAX_BODY_BYTES = 2 ** 20;
+const MAX_CONNECTIONS = 1024;
+const MAX_PARAMETER_LENGTH = 4096;
+const REQUEST_TIMEOUT_MS = 30_000;
+
+export interface HttpParts {
+  readonly controls: Controls;
+  readonly access: Access;
+  readonly clock: Clock;
+  readonly log: Logger;
+  /** The origins whose pages may use the mock API. */
+  readonly origins: readonly string[];
+  /** The modules of `--plugin`, which a changed schema may use as the running one does. */
+  readonly plugins: readonly string[];
+}
+
+export class HttpPort {
+  readonly #parts: HttpParts;
+  readonly #app: FastifyInstance;
+  readonly #sandbox: Sandbox;
+
+  constructor(parts: HttpParts) {
+    const { controls, access, clock, origins, plugins } = parts;
+    this.#parts = parts;
+    this.#sandbox = new Sandbox(clock);
+    const app = fastify({
+      bodyLimit: MAX_BODY_BYTES,
+      requestTimeout: REQUEST_TIMEOUT_MS,
+      routerOptions: { ignoreTrailingSlash: true, maxParamLength: MAX_PARAMETER_LENGTH },
+      frameworkErrors: (error, _request, reply) => this.#fail(error, reply),
+    });
+    this.#app = app;
+    app.server.maxConnections = MAX_CONNECTIONS;
+    // `curl -d` calls its body a form, so each route reads the text in its own way.
+    app.removeAllContentTypeParsers();
+    app.addContentTypeParser('*', { parseAs: 'buffer' }, async (_request: unknown, body: Buffer) =>
+      decodeText(body, 'body'),
+    );
+    app.setReplySerializer(toJson);
+    app.setErrorHandler((error, _request, reply) => this.#fail(error, reply));
+    app.setNotFoundHandler(({ method, url }, reply) => this.#fail(this.#noRoute(method, url, reply), reply));
+    addGuards(app, access, origins);
+
+    const routes = [...commandRoutes(controls), ...schemaRoutes(controls, this.#sandbox, plugins)];
+    for (const route of routes) addRoute(app, route);
+    // Pages are plug-ins, registered here, behind the guards.
+  }
+
+  /** Gives the port. Throws an InputError. */
+  async open(port: number): Promise<number> {
+    const { access, log } = this.#parts;
+    await this.#app.ready();
+    const bound = await listen(this.#app.server, port, access.host, 'HTTP', '--api-port');
+    this.#app.server.on('error', (error) => log.warn(`could not accept a connection: ${error.message}`));
+    return bound;
+  }
+
+  async close(): Promise<void> {
+    this.#app.server.close();
+    this.#app.server.closeAllConnections();
+    await Promise.all([this.#app.close(), this.#sandbox.close()]);
+  }
+
+  #noRoute(method: string, url: string, reply: FastifyReply): HttpError {
+    const [path] = url.split('?');
+    const allowed = METHODS.filter((other) => this.#app.findRoute({ method: other, url: path }));
+    if (allowed.length === 0)
+      return new HttpError(404, `there is nothing at ${show(path)}; /api-docs lists the routes`);
+    reply.header('allow', allowed.join(', '));
+    return new HttpError(405, `${show(path)} takes ${allowed.join(', ')}, not ${method}`);
+  }
+
+  #fail(thrown: unknown, reply: FastifyReply): void {
+    const error = this.#asRefusal(thrown);
+    reply
+      .code(statusOf(error))
+      .type(JSON_TYPE)
+      .send(toJson(failureOf(error)));
+  }
+
+  #asRefusal(error: unknown): InputError {
+    if (error instanceof InputError) return error;
+    const { statusCode = 500 } = error as Partial<FastifyError>;
+    if (statusCode === 413) return new HttpError(413, `a body may have ${MAX_BODY_BYTES} bytes`);
+    if (statusCode < 500) return new HttpError(statusCode, messageOf(error));
+    this.#parts.log.error(`a request failed: ${messageOf(error)}`);
+    return new HttpError(500, "the request failed; the daemon's log says why");
+  }
+}
