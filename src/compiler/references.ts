@@ -1,4 +1,4 @@
-// ref() and row(): a row of a Ref or a Source, or an event that a Master has already emitted.
+// ref(), row() and recent(): a row of a Ref or a Source, or an event that a Master has already emitted.
 import { InputError, type Place, show } from '../core/errors.ts';
 import { type Key, permutation, type Random } from '../core/random.ts';
 import { suggestion } from '../core/suggest.ts';
@@ -78,6 +78,22 @@ function pastEvent(name: string, { type, history }: TargetOf<'events'>, strategy
     return history.at(first);
   };
   return { code: js`${unit.use(draw)}(${site.random()}, f)`, type: ofItself ? orNull(type) : type };
+}
+
+/** `recent(name, n)`: the n-th latest event that a Master has emitted, or null if there is none in reach. */
+export function recentEvent(args: readonly Value[], place: Place, { unit, record }: Env): Value {
+  const name = args[0]?.constant?.value;
+  const target = typeof name === 'string' ? record.surroundings.target({ name, place }, record) : undefined;
+  if (target?.kind !== 'events' || args.length !== 2) {
+    throw new InputError('write recent(name, n), with the name of a Master in quotes; 1 is its latest event');
+  }
+  const { history, type } = target;
+  record.needs.masters.add(name as string);
+  const read = (back: number, frame: Frame): unknown => {
+    const position = history.countFor(frame) - back;
+    return Number.isInteger(back) && back >= 1 && position >= history.first ? history.at(position) : null;
+  };
+  return { code: js`${unit.use(read)}(${numberCode(args[1], unit)}, f)`, type: orNull(type) };
 }
 
 function positionWithin(name: string, pool: TargetOf<'rows'>): (position: number) => number {

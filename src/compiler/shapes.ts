@@ -34,7 +34,16 @@ function lazyValue(shape: Shape, env: Env): Value {
   return { ...value, code: js`(() => { ${joinCode(statements)} return ${value.code}; })()`, constant: undefined };
 }
 
-function bodyValue({ body }: Shape, env: Env, statements: Code[]): Value {
+/** Puts the names of a `let` in reach. `$this` still means the enclosing object. */
+function withBindings(bindings: Fields, env: Env, statements: Code[]): Env {
+  const scope = new ObjectScope(bindings, env, statements);
+  scope.members();
+  const lookup: Names['lookup'] = (name, place, outward) => (outward ? scope : env.names)?.lookup(name, place, outward);
+  return { ...env, names: { lookup, known: () => scope.known() } };
+}
+
+function bodyValue({ body, bindings }: Shape, outer: Env, statements: Code[]): Value {
+  const env = bindings ? withBindings(bindings, outer, statements) : outer;
   const { unit } = env;
   switch (body.kind) {
     case 'expression':

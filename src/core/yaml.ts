@@ -1,10 +1,12 @@
 import {
   type Alias,
+  type Document,
   isAlias,
   isMap,
   isScalar,
   isSeq,
   LineCounter,
+  parseAllDocuments,
   parseDocument,
   type Scalar,
   type YAMLMap,
@@ -32,15 +34,20 @@ interface Anchored {
   readonly size: number;
 }
 
+/** Gives the node that stands for one with a tag such as `!name`. */
+type TagReader = (tag: string, node: Node) => Node;
+
 class Converter {
   readonly #text: string;
   readonly #placeAt: (offset: number) => Place;
+  readonly #onTag: TagReader | undefined;
   readonly #anchors = new Map<string, Anchored>();
   #values = 0;
 
-  constructor(text: string, placeAt: (offset: number) => Place) {
+  constructor(text: string, placeAt: (offset: number) => Place, onTag?: TagReader) {
     this.#text = text;
     this.#placeAt = placeAt;
+    this.#onTag = onTag;
   }
 
   convert(source: unknown, outer: Place, depth: number): Node {
@@ -55,6 +62,7 @@ class Converter {
     if (isScalar(source)) node = this.#scalar(source, place);
     else if (isMap(source)) node = { kind: 'map', entries: this.#entries(source, place, depth), place };
     else node = { kind: 'list', items: source.items.map((item) => this.convert(item, place, depth + 1)), place };
+    if (this.#onTag && source.tag?.startsWith('!')) node = this.#onTag(source.tag, node);
     if (source.anchor) this.#anchors.set(source.anchor, { node, size: this.#values - before });
     return node;
   }
@@ -103,17 +111,16 @@ class Converter {
   }
 }
 
-/** Reads one YAML or JSON document, with anchors and `<<` merges resolved. */
-export function parseYaml(text: string, file: string): Node {
-  const lineCounter = new LineCounter();
+// Keys are checked for repeats in the converter: the library's own check is quadratic.
+const OPTIONS = { intAsBigInt: true, uniqueKeys: false, prettyErrors: false, resolveKnownTags: false };
+
+function convertDocument(document: Document, text: string, file: string, lines: LineCounter, onTag?: TagReader): Node {
   const placeAt = (offset: number): Place => {
-    const { line, col } = lineCounter.linePos(offset);
+    const { line, col } = lines.linePos(offset);
     return { file, line, column: col };
   };
-  // Keys are checked for repeats in the converter: the library's own check is quadratic.
-  const options = { lineCounter, intAsBigInt: true, uniqueKeys: false, prettyErrors: false, resolveKnownTags: false };
-  const document = parseDocument(text, options);
-  const errors = [...document.errors, ...document.warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED')];
+  const unknownTags = onTag ? [] : document.warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED');
+  const errors = [...document.errors, ...unknownTags];
   if (errors.length > 0) {
     // Further errors on a line only follow from its first.
     const firstOnLine = new Map(errors.toReversed().map((error) => [placeAt(error.pos[0]).line, error]));
@@ -125,5 +132,18 @@ export function parseYaml(text: string, file: string): Node {
       })),
     );
   }
-  return new Converter(text, placeAt).convert(document.contents, { file, line: 1, column: 1 }, 0);
+  return new Converter(text, placeAt, onTag).convert(document.contents, { file, line: 1, column: 1 }, 0);
+}
+
+/** Reads one YAML or JSON document, with anchors and `<<` merges resolved. */
+export function parseYaml(text: string, file: string): Node {
+  const lineCounter = new LineCounter();
+  return convertDocument(parseDocument(text, { ...OPTIONS, lineCounter }), text, file, lineCounter);
+}
+
+/** Reads a file of several documents, in which values may carry tags of their own, such as `!include`. */
+export function parseYamlDocuments(text: string, file: string, onTag: TagReader): Node[] {
+  const lineCounter = new LineCounter();
+  const documents = parseAllDocuments(text, { ...OPTIONS, lineCounter });
+  return documents.map((document) => convertDocument(document, text, file, lineCounter, onTag));
 }

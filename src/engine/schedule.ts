@@ -133,7 +133,7 @@ export class Schedule {
   /** The grids that `-i` and `--rate` set. Throws an InputError if no Master has one. */
   #steerable(withProfiles: boolean): Paced[] {
     const paced = [...this.#grids.values()].filter(
-      ({ producer, profile }) => !producer?.master.setting.emitsRef && (withProfiles || !profile),
+      ({ pacing, profile }) => constantMs(pacing) !== 0 && (withProfiles || !profile),
     );
     if (paced.some(({ producer }) => producer)) return paced;
     throw new InputError("no Master has a constant interval to replace; change the schema's own pace");

@@ -7,6 +7,7 @@ import { discrete } from './discrete.ts';
 import { identities } from './identities/index.ts';
 import { keyed } from './keyed.ts';
 import { lists } from './lists.ts';
+import { matches } from './matches.ts';
 import { maths } from './maths.ts';
 import { movement } from './movement.ts';
 import { numbers } from './numbers.ts';
@@ -31,7 +32,7 @@ export const families: Readonly<Record<string, readonly Builtin[]>> = {
   'Load profiles': profiles,
   Time: times,
   Maths: maths,
-  Text: strings,
+  Text: [...strings, matches],
   'Text or lists': sequences,
   Lists: [...aggregates, ...lists],
   Conversions: conversions,

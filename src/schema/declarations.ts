@@ -57,6 +57,7 @@ export const fieldKeys = z.strictObject({
   namespace: optional(text, 'A faker namespace, or `ref`.'),
   function: optional(text, 'A faker function, or the name of a Ref.'),
   args: nested('The arguments of `function`.'),
+  let: nested('Named values that only this field can read, each worked out once.'),
   count: nested('Makes an array: a number, [min, max] or an expression.'),
   unique: optional(flag, 'No value repeats: over all rows, or within the array.'),
   nulls: optional(chance, 'The chance of null, in percent.'),

@@ -61,7 +61,11 @@ export class FieldReader {
     });
     layers.push(childOf(owner, 'schema') ?? withEntries(owner, []));
     const merged = layers.reduce((base, over) => mergeFields(base, over, problems));
-    const entries = [...fieldsByName(merged, problems).entries];
+    return this.#named(merged);
+  }
+
+  #named(fields: Node): Fields {
+    const entries = [...fieldsByName(fields, this.#problems).entries];
     return new Map(entries.map(([name, { node }]) => [name, this.shape(node)]));
   }
 
@@ -96,12 +100,13 @@ export class FieldReader {
       const child = childOf(node, key);
       if (child && !childOf(node, needed)) problems.add(`"${key}" needs "${needed}" beside it`, child.place);
     }
-    const count = childOf(node, 'count');
+    const [count, bindings] = [childOf(node, 'count'), childOf(node, 'let')];
     const modifiers = { unique, nulls, omit, round, min, max, hidden, type, anomaly };
     const locales = localesAt(node, keys.locale);
     return {
       place: node.place,
       body: this.#body(node, keys),
+      bindings: bindings && this.#named(bindings),
       count: count && readCount(count, problems),
       locales,
       ...modifiers,

@@ -28,6 +28,8 @@ export type Provider = { readonly body: Expression } | { readonly cases: Readonl
 export interface Shape {
   readonly place: Place;
   readonly body: Body;
+  /** Values that the body can read by name. */
+  readonly bindings?: Fields;
   /** Makes it an array of this many. */
   readonly count?: Count;
   readonly unique?: boolean;

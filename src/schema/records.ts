@@ -109,7 +109,9 @@ function readPacing(node: Node, stepMs: number | undefined, problems: Problems):
   if (!interval) return undefined;
   const expression = readSpan(interval, problems);
   if (expression.kind !== 'constant') return { kind: 'interval', expression };
-  if (expression.value === 0)
+  // A Master with a count may send all its events at the start.
+  const bounded = childOf(node, 'count') && toPlain(childOf(node, 'type') ?? node) === 'Master';
+  if (expression.value === 0 && !bounded)
     problems.add('interval: expected more than 0; for full speed use --rate max', interval.place);
   return { kind: 'constant', intervalMs: Number(expression.value) };
 }
