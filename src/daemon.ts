@@ -1,5 +1,14 @@
 // The only wiring: builds the parts of a run, starts them, and stops them in reverse.
-import { DEFAULT_PORTS, endOf, LOOPBACK, type Mode, paceOf, runSettingsOf, sinksOf } from './config/run.ts';
+import {
+  DEFAULT_PORTS,
+  endOf,
+  LOOPBACK,
+  type Mode,
+  paceOf,
+  runSettingsOf,
+  sinksOf,
+  withOutputDefaults,
+} from './config/run.ts';
 import type { Settings } from './config/settings.ts';
 import type { Environment } from './config/sink-fibber.ts';
 import { checkTolerance, fitNoise } from './config/tolerance.ts';
@@ -16,7 +25,7 @@ import type { SinkSpec } from './delivery/spec.ts';
 import { type Applied, type Destination, Runner } from './engine/runner.ts';
 import { type ReadSchema, readDocument, Simulation } from './engine/simulation.ts';
 import { loadPlugins } from './generators/plugins.ts';
-import { importSchema } from './importers/index.ts';
+import { type Imported, importSchema } from './importers/index.ts';
 
 /** How long the sinks get in all after a stop, and how long they may go without progress after a complete run. */
 const DRAIN_AFTER_STOP_MS = 10_000;
@@ -46,8 +55,13 @@ export interface Outcome {
   readonly error?: unknown;
 }
 
-export async function readSchemaFile(path: string): Promise<ReadSchema> {
-  return readDocument(await importSchema({ path }), true);
+export async function readSchemaFile(
+  path: string,
+  settings: Settings = {},
+): Promise<ReadSchema & { imported: Imported }> {
+  const imported = await importSchema({ path }, settings);
+  const { schema, problems } = readDocument(imported.document, true);
+  return { schema: { ...schema, files: [...imported.files, ...schema.files] }, problems, imported };
 }
 
 /** The mean number of events of a Master, if each has a count. */
@@ -110,10 +124,12 @@ export class Daemon {
   }
 
   /** Loads the schema, connects the sinks and opens the ports. Throws an InputError before any event is made. */
-  static async open(path: string, settings: Settings, mode: Mode, surroundings: Surroundings): Promise<Daemon> {
+  static async open(path: string, given: Settings, mode: Mode, surroundings: Surroundings): Promise<Daemon> {
     const { clock, log, env, stop } = surroundings;
-    const plugins = await loadPlugins(settings.plugin ?? []);
-    const read = await readSchemaFile(path);
+    const plugins = await loadPlugins(given.plugin ?? []);
+    const read = await readSchemaFile(path, given);
+    for (const warning of read.imported.warnings) log.warn(formatProblem(warning));
+    const settings = withOutputDefaults(given, env, read.imported.output);
     const nowMs = clock.now();
     const asked = runSettingsOf(settings, read.schema, mode, nowMs);
     const noise = asked.noise && fitNoise(asked, sinksOf(settings, mode, env, 0), log);
@@ -205,7 +221,7 @@ export class Daemon {
 
   async #reload(): Promise<Applied> {
     const { runner, simulation } = this.controls;
-    const read = await readSchemaFile(this.#path);
+    const read = await readSchemaFile(this.#path, this.#settings);
     const applied = await runner.steer(() => simulation.prepareReload(read));
     for (const warning of simulation.program.warnings) this.#surroundings.log.warn(formatProblem(warning));
     return applied;

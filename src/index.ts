@@ -2,7 +2,7 @@
 import { runSettingsOf } from './config/run.ts';
 import { readSettings } from './config/settings.ts';
 import { systemClock } from './core/clock.ts';
-import { InputError } from './core/errors.ts';
+import { formatProblem, InputError } from './core/errors.ts';
 import type { Event } from './core/event.ts';
 import { suggestion } from './core/suggest.ts';
 import { stallError } from './engine/runner.ts';
@@ -23,6 +23,8 @@ export interface GenerateOptions {
   readonly ids?: boolean;
   /** Gives only the events of this Master or table. */
   readonly model?: string;
+  /** The schema's format, such as `json-schema` or `avro`. By default its content tells. */
+  readonly from?: string;
 }
 
 /** Each iteration runs the schema from its start. */
@@ -30,7 +32,7 @@ export interface Events<Value> extends AsyncIterable<Value> {
   toArray(): Promise<Value[]>;
 }
 
-const OPTIONS = ['rows', 'seed', 'start', 'locale', 'ids', 'model'] as const;
+const OPTIONS = ['rows', 'seed', 'start', 'locale', 'ids', 'model', 'from'] as const;
 
 function inputOf(schema: string | object): SchemaInput {
   if (typeof schema !== 'string') return { value: schema, name: 'schema' };
@@ -53,7 +55,9 @@ async function simulate(schema: string | object, options: GenerateOptions): Prom
       throw new InputError(`unknown option "${name}"${suggestion(name, OPTIONS)}`);
   }
   const settings = readSettings(OPTIONS, { ...options, locale: options.locale && String(options.locale) }, {});
-  const read = readDocument(await importSchema(inputOf(schema)), true);
+  const { document, warnings } = await importSchema(inputOf(schema), settings);
+  for (const warning of warnings) process.emitWarning(formatProblem(warning), 'HeadwaterWarning');
+  const read = readDocument(document, true);
   return new Simulation(read, runSettingsOf(settings, read.schema, 'bounded', systemClock.now()));
 }
 

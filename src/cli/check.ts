@@ -3,7 +3,7 @@ import { formatProblem } from '../core/errors.ts';
 import { type DataType, describeType, type FieldType } from '../core/types.ts';
 import { formatDuration } from '../core/units.ts';
 import type { Simulation } from '../engine/simulation.ts';
-import { type CliCommand, EXIT, schemaPath } from './command.ts';
+import { type CliCommand, EXIT, IMPORT_SETTINGS, schemaPath } from './command.ts';
 
 function fieldRows(type: DataType, prefix = ''): [string, string][] {
   if (type.kind === 'array') return fieldRows(type.items, `${prefix.slice(0, -1)}[].`);
@@ -50,7 +50,7 @@ export const check: CliCommand = {
   name: 'check',
   args: '[schema]',
   summary: 'Show every problem of a schema as file:line:column, or else its records and fields with their types.',
-  settings: ['schemafile', 'rows', 'locale', 'plugin', 'defaultInterval'],
+  settings: ['schemafile', 'rows', 'locale', 'plugin', 'defaultInterval', ...IMPORT_SETTINGS],
   examples: ['check fleet.yaml', 'check fleet.yaml --rows 1000000'],
   async run([argument], settings, { clock, terminal }) {
     const [{ readSchemaFile }, { runSettingsOf }, { Simulation }, { loadPlugins }] = await Promise.all([
@@ -60,7 +60,8 @@ export const check: CliCommand = {
       import('../generators/plugins.ts'),
     ]);
     const plugins = await loadPlugins(settings.plugin ?? []);
-    const read = await readSchemaFile(schemaPath(argument, settings));
+    const read = await readSchemaFile(schemaPath(argument, settings), settings);
+    for (const warning of read.imported.warnings) terminal.warn(formatProblem(warning));
     const seeded = { ...settings, seed: read.schema.seed ?? 0 };
     const simulation = new Simulation(read, runSettingsOf(seeded, read.schema, 'live', clock.now()), plugins);
     for (const warning of simulation.program.warnings) terminal.warn(formatProblem(warning));

@@ -35,10 +35,14 @@ export interface CliCommand {
   ): Promise<number>;
 }
 
+/** The settings that decide how a schema of another tool is read. */
+export const IMPORT_SETTINGS: readonly SettingName[] = ['from', 'scale', 'ref', 'overrides', 'nullableRatio'];
+
 /** The settings that decide which events a schema gives. */
 export const EVENT_SETTINGS: readonly SettingName[] = [
   ...(['schemafile', 'seed', 'start', 'until', 'rows', 'interval', 'defaultInterval', 'rate', 'dummySources'] as const),
   ...(['locale', 'ids', 'noeventtime', 'edgeCases', 'noise', 'plugin', 'shard'] as const),
+  ...IMPORT_SETTINGS,
 ];
 
 /** The settings that decide where events go. */

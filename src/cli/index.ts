@@ -7,12 +7,13 @@ import { packagePath } from '../core/package-path.ts';
 import { closest } from '../core/suggest.ts';
 import { check } from './check.ts';
 import { type CliCommand, EXIT, type Host } from './command.ts';
+import { convert } from './convert.ts';
 import { generate } from './generate.ts';
 import { init } from './init.ts';
 import { profile } from './profile.ts';
 import { run } from './run.ts';
 
-export const cliCommands: readonly CliCommand[] = [run, generate, check, init, profile];
+export const cliCommands: readonly CliCommand[] = [run, generate, check, convert, init, profile];
 
 function examplesText(examples: readonly string[]): string {
   return `\nExamples:\n${examples.map((example) => `  headwater ${example}`).join('\n')}`;

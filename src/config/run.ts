@@ -1,16 +1,17 @@
 // From the user's settings to what the engine and delivery take.
 import { randomInt } from 'node:crypto';
 import { InputError } from '../core/errors.ts';
+import { DEFAULT_ROWS, scaled } from '../core/rows.ts';
 import { parseTime } from '../core/units.ts';
 import type { SinkSpec } from '../delivery/spec.ts';
 import type { Pace } from '../engine/runner.ts';
 import type { RunSettings } from '../engine/settings.ts';
+import type { OutputDefaults } from '../importers/importer.ts';
 import type { Schema } from '../schema/model.ts';
 import type { Settings } from './settings.ts';
-import type { Environment } from './sink-fibber.ts';
+import { type Environment, sinksFromEnv } from './sink-fibber.ts';
 import { readSinks } from './sinks.ts';
 
-export const DEFAULT_ROWS = 10;
 export const DEFAULT_PORTS = { port: 4000, mgmtPort: 4001, apiPort: 3000 } as const;
 export const LOOPBACK = '127.0.0.1';
 
@@ -22,7 +23,7 @@ export function runSettingsOf(settings: Settings, schema: Schema, mode: Mode, no
     seed: settings.seed ?? schema.seed ?? randomInt(2 ** 47),
     startMs: parseTime(settings.start ?? 'now', nowMs) as number,
     locales: settings.locale,
-    rows: settings.rows,
+    rows: settings.rows && scaled(settings.rows, settings.scale),
     defaultRows: mode === 'bounded' && settings.until === undefined ? DEFAULT_ROWS : undefined,
     ids: settings.ids,
     eventtime: settings.noeventtime ? false : undefined,
@@ -58,6 +59,13 @@ export function paceOf(settings: Settings, mode: Mode, startMs: number, nowMs: n
   const begunMs = settings.start === undefined ? originMs : nowMs;
   const deadlineMs = settings.timeout === undefined ? undefined : (speed === 1 ? begunMs : nowMs) + settings.timeout;
   return { speed, originMs, deadlineMs, steered: mode === 'live' };
+}
+
+/** An imported schema's own format and path count only as far as the user has chosen neither. */
+export function withOutputDefaults(settings: Settings, env: Environment, output?: OutputDefaults): Settings {
+  const { out, to, sinkConfig, format, csv, pretty } = settings;
+  if (!output || (out ?? to ?? sinkConfig) !== undefined || sinksFromEnv(env, {}).length > 0) return settings;
+  return format || csv || pretty ? settings : { ...settings, out: output.path, format: output.format };
 }
 
 /** `expectedRows` is the mean number of events of a Master, which `--files` divides. */

@@ -29,6 +29,10 @@ const shard = parsed('I/N with I from 0 to N - 1, such as 0/4', (value) => {
   return index < count ? { index, count } : undefined;
 });
 const seed = text.transform((value) => (/^(0|-?[1-9]\d{0,14})$/.test(value) ? Number(value) : value));
+const ratio = parsed('a share from 0 to 1, or a percentage such as 10%', (value) => {
+  const share = /^[\d.]+%?$/.test(String(value)) ? Number(String(value).replace('%', 'e-2')) : Number.NaN;
+  return share <= 1 ? share : undefined;
+});
 const list = text.transform((value) => value.split(',').map((item) => item.trim()));
 const origin = parsed('an origin such as http://localhost:5173, or *', (value) => {
   if (value === '*') return value;
@@ -52,6 +56,11 @@ interface Declaration {
 // biome-ignore format: a table
 export const SETTINGS = {
   schemafile: { flags: '-s, --schemafile <file>', schema: text, help: 'the schema, in place of the argument' },
+  from: { flags: '--from <format>', schema: text, help: "the schema's format, such as json-schema or avro; by default its content tells" },
+  scale: { flags: '--scale <factor>', schema: number.pipe(z.number().positive()), help: 'multiply the row counts and key cardinalities of an imported schema' },
+  ref: { flags: '--ref <table=file>', schema: z.array(text), repeatable: true, help: 'take a parent table of an imported schema from existing data; repeatable' },
+  overrides: { flags: '--overrides <file>', schema: text, help: 'expressions for some fields, types or formats of an imported schema' },
+  nullableRatio: { flags: '--nullable-ratio <share>', schema: ratio, help: 'how often the nullable fields of an imported schema are null, from 0 to 1' },
   seed: { flags: '--seed <seed>', schema: seed, help: 'the same seed and start give the same bytes; by default one is drawn' },
   start: { flags: '--start <time>', schema: time, help: 'the time of the first event: ISO 8601, epoch ms, or an offset such as -7d' },
   until: { flags: '--until <time>', schema: time, help: 'stop before this event time; +1h counts from the start' },

@@ -13,11 +13,8 @@ import {
 } from 'node:fs';
 import { parse, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { isDeepStrictEqual } from 'node:util';
 import { stringify } from 'yaml';
-import { toPlain } from '../../../core/document.ts';
 import { describeFileError, readTextFile } from '../../../core/text.ts';
-import { parseYaml } from '../../../core/yaml.ts';
 import { importSchema } from '../../../importers/index.ts';
 import type { Schema } from '../../../schema/model.ts';
 import { ConflictError } from '../../errors.ts';
@@ -37,7 +34,7 @@ export function versionOf(text: string): string {
 /** Whether loading this text from this file gives the document as it is written, with no importer between. */
 export async function isNative({ text, path }: Draft): Promise<boolean> {
   try {
-    return isDeepStrictEqual(toPlain(parseYaml(text, path)), toPlain(await importSchema({ text, name: path })));
+    return (await importSchema({ text, name: path })).format === 'native';
   } catch {
     return false;
   }
