@@ -106,8 +106,9 @@ class Compilation implements Surroundings {
       this.problems.add(`a provider cannot be called ${name}; rename it`, records[0]?.place);
     }
     for (const record of records) {
-      if (record.type !== 'Master')
-        this.#pools.set(record.name, new Pool(record, this.#keyOf(record), this.#locales, this));
+      if (record.type === 'Master') continue;
+      const count = (record.type === 'Ref' && record.resizable ? this.#options.rows : undefined) ?? record.count;
+      this.#pools.set(record.name, new Pool({ ...record, count }, this.#keyOf(record), this.#locales, this));
     }
     for (const pool of this.#pools.values()) this.problems.attempt(() => pool.reader(), pool.definition.place);
     const pools = this.#parentsFirst();

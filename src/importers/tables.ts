@@ -76,7 +76,7 @@ function recordOf(table: Table, referred: boolean, context: ImportContext): Buil
   const ofType =
     type === 'Master'
       ? { count: isBounded && !native.per ? count : undefined, eventtime: false }
-      : { ...(!isGiven && { count: Math.max(1, count) }), emit: true };
+      : { ...(!isGiven && { count: Math.max(1, count), resizable: 'count' in native ? undefined : true }), emit: true };
   const body = { schema: fields && fieldsNode(fields, place), value: value && fieldNode(value, place) };
   return new Built(documentOf(Object.entries({ type, name, ...ofType, key: keyOf(table), ...native, ...body }), place));
 }

@@ -114,6 +114,7 @@ export const refKeys = z.strictObject({
   file: optional(text, 'A CSV or JSON file with the rows, relative to the schema.'),
   rows: optional(z.array(z.record(z.string(), z.unknown())).min(1), 'The rows themselves.'),
   emit: optional(flag, 'Also send the rows, once, before all events.'),
+  resizable: optional(flag, '--rows replaces `count`, as it does on a Master.'),
 });
 
 export const sourceKeys = z.strictObject({

@@ -109,6 +109,7 @@ export interface RefDefinition extends RecordBase, Addressing {
   /** As it is written. */
   readonly file?: string;
   readonly emit: boolean;
+  readonly resizable?: boolean;
 }
 
 export interface SourceDefinition extends RecordBase {

@@ -140,6 +140,7 @@ function readRef(name: string, node: Node, context: Context): RefDefinition {
     rows: rows?.slice(0, keys.count),
     file,
     emit,
+    resizable: keys.resizable,
   };
 }
 
