@@ -15,6 +15,7 @@ import {
 import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { bundle, CHUNKS } from './bundle.mjs';
+import { bundlePage } from './bundle-page.mjs';
 
 /** A running daemon may yet load a chunk of an earlier build. A package is made without them. */
 const KEEP_OLD_CHUNKS_MS = ['pack', 'publish'].includes(process.env.npm_command) ? 0 : 3_600_000;
@@ -48,7 +49,7 @@ const compiler = spawnSync(process.execPath, [inRoot('node_modules/typescript/bi
 process.exitCode = compiler.status ?? 1;
 
 try {
-  const files = new Map(await bundle(inRoot('')));
+  const files = new Map([...(await bundlePage(inRoot(''))), ...(await bundle(inRoot('')))]);
   for (const [path, text] of files) publish(inRoot(`dist/${path}`), text);
   removeOldChunks(files);
 } catch (error) {

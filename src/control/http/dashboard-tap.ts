@@ -16,8 +16,6 @@ export const MAX_TAIL_TEXT = 2000;
 const TAIL_EVENTS_PER_PERIOD = 5;
 
 interface TailEvent {
-  /** Counts the sampled events, so that a page can tell which are new. */
-  readonly number: number;
   readonly master: string;
   readonly source: number;
   readonly time: number;
@@ -32,7 +30,6 @@ export class Tap {
   readonly #traceReadAt = new Map<Trace, number>();
   #traces: Trace[] = [];
   #tail: TailEvent[] = [];
-  #sampled = 0;
   #readAt = 0;
   #attached: AbortController | undefined;
 
@@ -42,9 +39,9 @@ export class Tap {
   }
 
   /** The latest sampled events, oldest first. */
-  tail(): { events: readonly TailEvent[]; stride: number } {
+  tail(): { events: readonly TailEvent[] } {
     this.#renew();
-    return { events: this.#tail, stride: this.#tailSampler.stride };
+    return { events: this.#tail };
   }
 
   /** Follows a source from the first call on. One too many takes the place of the one that was read longest ago. */
@@ -108,7 +105,7 @@ export class Tap {
     // A slice would keep the whole of a long text in memory; the round trip makes a copy.
     const text = json.length > MAX_TAIL_TEXT ? `${Buffer.from(json.slice(0, MAX_TAIL_TEXT))}…` : json;
     const { name } = this.#simulation.masters[master];
-    keepLatest(this.#tail, { number: ++this.#sampled, master: name, source, time, text }, MAX_TAIL_EVENTS);
+    keepLatest(this.#tail, { master: name, source, time, text }, MAX_TAIL_EVENTS);
   }
 }
 

@@ -9,6 +9,7 @@ import { decodeText } from '../../core/text.ts';
 import type { Access } from '../access.ts';
 import type { Controls } from '../controls.ts';
 import { commandRoutes } from './command-routes.ts';
+import { addDashboard } from './dashboard.ts';
 import { failureOf, HttpError, statusOf } from './failure.ts';
 import { addGuards } from './guards.ts';
 import { addRoute, JSON_TYPE, METHODS } from './route.ts';
@@ -61,6 +62,7 @@ export class HttpPort {
     const routes = [...commandRoutes(controls), ...schemaRoutes(controls, this.#sandbox, plugins)];
     for (const route of routes) addRoute(app, route);
     // Pages are plug-ins, registered here, behind the guards.
+    addDashboard(app, controls.simulation, clock);
   }
 
   /** Gives the port. Throws an InputError. */

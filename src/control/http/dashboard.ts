@@ -1,0 +1,97 @@
+// Serves the page and its feeds. They are the page's own, and no part of the documented API.
+import { readdirSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { extname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { z } from 'zod';
+import type { Clock } from '../../core/clock.ts';
+import { show } from '../../core/errors.ts';
+import { wholeNumber } from '../../core/options.ts';
+import type { Simulation } from '../../engine/simulation.ts';
+import { NotFoundError } from '../errors.ts';
+import { fleetCells, outline, series } from './dashboard-feeds.ts';
+import { Tap } from './dashboard-tap.ts';
+import { addRoute, type Route, readQuery } from './route.ts';
+
+/** The built page, seen from src/ and from dist/ alike. */
+const PAGE_FOLDER = fileURLToPath(new URL('../../../dist/dashboard/', import.meta.url));
+const TYPES: Readonly<Record<string, string>> = {
+  '.html': 'text/html; charset=utf-8',
+  '.css': 'text/css; charset=utf-8',
+  '.js': 'text/javascript; charset=utf-8',
+  '.svg': 'image/svg+xml',
+};
+/** Nothing inline and nothing from elsewhere. With no Trusted Types policy, the browser refuses any string as markup. */
+const POLICY = [
+  "default-src 'none'",
+  ...['script', 'style', 'img', 'connect'].map((kind) => `${kind}-src 'self'`),
+  "base-uri 'none'",
+  "form-action 'none'",
+  "frame-ancestors 'none'",
+  "require-trusted-types-for 'script'",
+  "trusted-types 'none'",
+].join('; ');
+
+const fleetQuery = z.strictObject({
+  record: z.string(),
+  first: wholeNumber(0).default(0),
+  count: wholeNumber(1).optional(),
+});
+const seriesQuery = z.strictObject({ master: z.string(), source: wholeNumber(0), field: z.string() });
+
+/** The path of each file, by the name that it is served under. No part of a request ever becomes a path. */
+function listAssets(): Map<string, string> {
+  const { resolve } = createRequire(import.meta.url);
+  const own = readdirSync(PAGE_FOLDER).filter((name) => extname(name) in TYPES);
+  return new Map([
+    ...own.map((name) => [name, join(PAGE_FOLDER, name)] as const),
+    ['uplot.js', resolve('uplot/dist/uPlot.iife.min.js')],
+    ['uplot.css', resolve('uplot/dist/uPlot.min.css')],
+  ]);
+}
+
+/** The files hold no data, and need no token: the page must load before it can ask for one. */
+function pageRoutes(): Route[] {
+  let assets: Map<string, string> | undefined;
+  const send = (name: string, reply: FastifyReply): Promise<string> => {
+    assets ??= listAssets();
+    const path = assets.get(name);
+    if (!path) throw new NotFoundError(`the dashboard has no file ${show(name)}`);
+    reply.type(TYPES[extname(name)]).header('content-security-policy', POLICY);
+    return readFile(path, 'utf8');
+  };
+  const open = { method: 'GET', open: true } as const;
+  return [
+    { ...open, path: '/', summary: 'The dashboard.', handle: ({ reply }) => send('index.html', reply) },
+    {
+      ...{ ...open, path: '/dashboard/assets/:name', summary: "One of the dashboard's files." },
+      handle: ({ params, reply }) => send(params.name, reply),
+    },
+  ];
+}
+
+function feedRoutes(simulation: Simulation, tap: Tap): Route[] {
+  const feed = (name: string, summary: string, handle: Route['handle']): Route => ({
+    ...{ method: 'GET', path: `/dashboard/${name}` },
+    ...{ summary, handle },
+  });
+  return [
+    feed('outline', 'The fleets, fields and kinds of fault to choose from.', () => outline(simulation)),
+    feed('fleet', "A fleet's states, counted in cells.", ({ query }) => {
+      const { record, first, count } = readQuery(fleetQuery, query);
+      return fleetCells(simulation.fleet(record), first, count);
+    }),
+    feed('tail', 'A sample of the latest events.', () => tap.tail()),
+    feed('series', 'One field of one source, with its faults.', ({ query }) =>
+      series(simulation, tap, readQuery(seriesQuery, query)),
+    ),
+  ];
+}
+
+export function addDashboard(app: FastifyInstance, simulation: Simulation, clock: Clock): void {
+  const tap = new Tap(simulation, clock);
+  app.addHook('onClose', async () => tap.close());
+  for (const route of [...pageRoutes(), ...feedRoutes(simulation, tap)]) addRoute(app, route);
+}

@@ -1,0 +1,65 @@
+// Each state has a shape as well as a colour: running is plain, stopped has two bars, failed a cross, ended a dash.
+import type { Palette } from './theme.ts';
+
+/** In the order of the daemon's counts. */
+export const STATES = ['running', 'stopped', 'failed', 'ended'] as const;
+
+const FILLS = ['running', 'warn', 'bad', 'line'] as const;
+/** The strokes of each state's sign, as x1, y1, x2, y2 in a square of side 1. */
+const SIGNS = [
+  [],
+  [
+    [0.37, 0.28, 0.37, 0.72],
+    [0.63, 0.28, 0.63, 0.72],
+  ],
+  [
+    [0.28, 0.28, 0.72, 0.72],
+    [0.72, 0.28, 0.28, 0.72],
+  ],
+  [[0.28, 0.5, 0.72, 0.5]],
+];
+
+/** Sizes a canvas in CSS pixels, sharp on any screen, and gives its cleared context. */
+export function prepare(canvas: HTMLCanvasElement, width: number, height: number): CanvasRenderingContext2D {
+  canvas.width = Math.round(width * devicePixelRatio);
+  canvas.height = Math.round(height * devicePixelRatio);
+  canvas.style.height = `${height}px`;
+  const context = canvas.getContext('2d') as CanvasRenderingContext2D;
+  context.scale(devicePixelRatio, devicePixelRatio);
+  return context;
+}
+
+export interface Square {
+  readonly x: number;
+  readonly y: number;
+  readonly side: number;
+}
+
+/** A cell with these numbers of sources in each state. A mixed one has a band for each, never under a pixel high. */
+export function paintCell(context: CanvasRenderingContext2D, palette: Palette, square: Square, counts: number[]): void {
+  const { x, y, side } = square;
+  const total = counts.reduce((sum, count) => sum + count, 0);
+  const main = counts.indexOf(Math.max(...counts));
+  context.fillStyle = palette[FILLS[main]];
+  context.beginPath();
+  context.roundRect(x, y, side, side, side / 8);
+  context.fill();
+
+  let top = y;
+  counts.forEach((count, state) => {
+    if (state === main || count === 0) return;
+    const height = Math.max(1, Math.round((side * count) / total));
+    context.fillStyle = palette[FILLS[state]];
+    context.fillRect(x, top, side, height);
+    top += height;
+  });
+
+  context.strokeStyle = STATES[main] === 'ended' ? palette.muted : palette.card;
+  context.lineWidth = Math.max(1, side / 10);
+  context.beginPath();
+  for (const [x1, y1, x2, y2] of SIGNS[main]) {
+    context.moveTo(x + x1 * side, y + y1 * side);
+    context.lineTo(x + x2 * side, y + y2 * side);
+  }
+  context.stroke();
+}
