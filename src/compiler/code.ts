@@ -33,6 +33,13 @@ export function joinCode(parts: readonly Part[], separator: Code = js`\n`): Code
   return new Code(PRIVATE, parts.map(sourceOf).join(separator.source));
 }
 
+const LONGEST_INTERNED = 256;
+
+/** V8 stores a property quickly only under its own single copy of the name, and parsed text is another copy. */
+function interned(value: unknown): unknown {
+  return typeof value === 'string' && value.length <= LONGEST_INTERNED ? Object.keys({ [value]: 0 })[0] : value;
+}
+
 /** The names and outside values of one generated function. */
 export class Scope {
   readonly #values: unknown[] = [];
@@ -43,7 +50,7 @@ export class Scope {
   constant(value: unknown): Code {
     let name = this.#names.get(value);
     if (!name) {
-      name = js`c${this.#values.push(value) - 1}`;
+      name = js`c${this.#values.push(interned(value)) - 1}`;
       this.#names.set(value, name);
     }
     return name;
