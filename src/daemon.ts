@@ -26,6 +26,7 @@ import { type Applied, type Destination, Runner } from './engine/runner.ts';
 import { type ReadSchema, readDocument, Simulation } from './engine/simulation.ts';
 import { loadPlugins } from './generators/plugins.ts';
 import { type Imported, importSchema } from './importers/index.ts';
+import type { Recorder } from './recording/recorder.ts';
 
 /** How long the sinks get in all after a stop, and how long they may go without progress after a complete run. */
 const DRAIN_AFTER_STOP_MS = 10_000;
@@ -80,6 +81,7 @@ export class Daemon {
   readonly #surroundings: Surroundings;
   readonly #delivery: Delivery;
   readonly #monitor: Monitor;
+  readonly #recorder: Recorder | undefined;
   readonly #closers: (() => void | Promise<void>)[] = [];
   #specs: readonly SinkSpec[];
 
@@ -91,6 +93,7 @@ export class Daemon {
     this.#surroundings = surroundings;
     this.#delivery = delivery;
     this.#specs = parts.specs;
+    this.#recorder = parts.recorder;
     const begunMs = clock.now();
     const destination: Destination = {
       accept: (event) => delivery.accept(event),
@@ -100,7 +103,8 @@ export class Daemon {
       checkRules: (rules) => checkTolerance(rules, this.#specs),
     };
     const pace = { ...paceOf(settings, mode, simulation.settings.startMs, begunMs), endMs: parts.endMs };
-    const runner = new Runner(simulation, destination, clock, pace);
+    const runner =
+      parts.recorder?.runnerFor(destination, delivery, pace) ?? new Runner(simulation, destination, clock, pace);
     simulation.schedule.onSwitch = (master, source, running) => delivery.sourceChanged(master, source, running);
     this.#monitor = new Monitor(simulation, runner, clock, log);
     this.ports.data = delivery.status().find(({ port }) => port !== undefined)?.port ?? null;
@@ -127,12 +131,16 @@ export class Daemon {
   static async open(path: string, given: Settings, mode: Mode, surroundings: Surroundings): Promise<Daemon> {
     const { clock, log, env, stop } = surroundings;
     const plugins = await loadPlugins(given.plugin ?? []);
-    const read = await readSchemaFile(path, given);
-    for (const warning of read.imported.warnings) log.warn(formatProblem(warning));
-    const settings = withOutputDefaults(given, env, read.imported.output);
+    const file = path === given.replay ? undefined : await readSchemaFile(path, given);
+    for (const warning of file?.imported.warnings ?? []) log.warn(formatProblem(warning));
+    const settings = file ? withOutputDefaults(given, env, file.imported.output) : given;
+    const isRecorded = (given.truth ?? given.replay ?? given.checkpoint) !== undefined;
+    const recording = isRecorded ? await import('./recording/index.ts') : undefined;
+    const earlier = await recording?.findEarlierRun(given, plugins, path, file);
+    const read = earlier?.read ?? (file as ReadSchema);
     const nowMs = clock.now();
-    const asked = runSettingsOf(settings, read.schema, mode, nowMs);
-    const noise = asked.noise && fitNoise(asked, sinksOf(settings, mode, env, 0), log);
+    const asked = earlier?.settings ?? runSettingsOf(settings, read.schema, mode, nowMs);
+    const noise = earlier ? asked.noise : asked.noise && fitNoise(asked, sinksOf(settings, mode, env, 0), log);
     const simulation = new Simulation(read, { ...asked, noise }, plugins);
     for (const warning of simulation.program.warnings) log.warn(formatProblem(warning));
     if (mode === 'bounded' && simulation.masters.length === 0) {
@@ -141,16 +149,23 @@ export class Daemon {
         { file: path },
       );
     }
-    const endMs = endOf(settings, asked.startMs, nowMs);
+    const endMs = earlier ? earlier.endMs : endOf(settings, asked.startMs, nowMs);
     const specs = sinksOf(settings, mode, env, expectedRows(simulation));
     checkTolerance(simulation.faults.rules, specs);
-    const delivery = await Delivery.open(specs, { masters: simulation.masters, clock, log, signal: stop });
-    const daemon = new Daemon({ path, settings, mode, surroundings, simulation, delivery, specs, endMs });
+    const parts = { path, settings, mode, surroundings, simulation, specs, endMs };
+    const recorder = await recording?.Recorder.open({ ...parts, earlier, plugins, clock, log, stop });
+    const context = { masters: simulation.masters, clock, log, signal: stop, resuming: recorder?.resuming };
+    const delivery = await Delivery.open(specs, context).catch(async (error) => {
+      await recorder?.abandon();
+      throw error;
+    });
+    const daemon = new Daemon({ ...parts, delivery, recorder });
     try {
       if (mode === 'live') await daemon.#openPorts();
     } catch (error) {
       await daemon.#closePorts();
       await delivery.close({ timeoutMs: 0, signal: AbortSignal.abort() });
+      await recorder?.abandon();
       throw error;
     }
     return daemon;
@@ -163,16 +178,18 @@ export class Daemon {
     const over = new AbortController();
     const helpers = [this.#monitor.run(() => onProgress?.(this.controls), over.signal)];
     if (this.#settings.watch) helpers.push(this.#watch(over.signal));
+    this.#recorder?.begin();
     if (stop.aborted) runner.stop();
     stop.addEventListener('abort', () => runner.stop(), { signal: over.signal });
     void this.#delivery.ended.then(() => runner.stop());
 
-    const error = await runner.run().catch((thrown) => thrown);
+    const thrown = await runner.run().catch((error) => error);
     await this.#drain(over.signal);
+    const error = thrown ?? this.#recorder?.failure;
     over.abort();
     await Promise.all(helpers);
     await this.#closePorts();
-    const { undelivered } = this.#delivery;
+    const undelivered = this.#delivery.undelivered || Boolean(this.#recorder?.undelivered);
     return { simulation, sinks: this.#delivery.status(), elapsedMs: this.controls.uptimeMs(), undelivered, error };
   }
 
@@ -217,6 +234,8 @@ export class Daemon {
       timeoutMs: drainTimeout ?? DRAIN_PATIENCE_MS,
       signal: AbortSignal.any([quit, late.signal]),
     });
+    // The log's last line tells what the sinks have lost, so it gets time of its own.
+    await this.#recorder?.finish({ timeoutMs: drainTimeout ?? DRAIN_AFTER_STOP_MS, signal: quit });
   }
 
   async #reload(): Promise<Applied> {
@@ -259,4 +278,5 @@ interface Parts {
   readonly delivery: Delivery;
   readonly specs: readonly SinkSpec[];
   readonly endMs: number | undefined;
+  readonly recorder: Recorder | undefined;
 }

@@ -48,14 +48,14 @@ export const EVENT_SETTINGS: readonly SettingName[] = [
 /** The settings that decide where events go. */
 export const OUTPUT_SETTINGS: readonly SettingName[] = [
   ...(['to', 'out', 'sinkConfig', 'model', 'format', 'csv', 'pretty', 'files', 'overwrite'] as const),
-  ...(['report', 'drainTimeout', 'watch', 'debug'] as const),
+  ...(['truth', 'replay', 'checkpoint', 'report', 'drainTimeout', 'watch', 'debug'] as const),
 ];
 
-/** The schema that the argument or `--schemafile` names. */
-export function schemaPath(argument: string | undefined, { schemafile }: Settings, fallback?: string): string {
+/** The schema that the argument or `--schemafile` names. A replay needs none, since its log holds one. */
+export function schemaPath(argument: string | undefined, { schemafile, replay }: Settings, fallback?: string): string {
   if (argument !== undefined && schemafile !== undefined)
     throw new InputError('name the schema once: as the argument, or with --schemafile');
-  const path = argument ?? schemafile ?? fallback;
+  const path = argument ?? schemafile ?? replay ?? fallback;
   if (path === undefined) throw new InputError('name a schema file; "headwater init" lists examples to start from');
   return path;
 }

@@ -11,7 +11,8 @@ async function generateOnce(path: string, settings: Settings, surroundings: Surr
   const daemon = await Daemon.open(path, { ...settings, watch: false }, 'bounded', surroundings);
   const outcome = await daemon.run();
   const { schedule } = outcome.simulation;
-  const cutShort = surroundings.stop.aborted || settings.until !== undefined || outcome.error !== undefined;
+  const cutShort =
+    surroundings.stop.aborted || (settings.until ?? settings.replay) !== undefined || outcome.error !== undefined;
   for (const { master, count, complete, fleet } of cutShort ? [] : schedule.producers) {
     if (master.count === undefined || count >= master.count || !(complete || fleet.running === 0)) continue;
     const cause = fleet.running === 0 ? 'all its sources have failed or ended' : 'the events that it refers to ran out';
@@ -69,6 +70,8 @@ export const generate: CliCommand = {
       ...{ clock, env, log: terminal, ...trapSignals() },
       onProgress: (controls) => showProgress(controls, terminal),
     };
+    if (settings.watch && (settings.replay ?? settings.checkpoint) !== undefined)
+      throw new InputError('cannot be combined with --replay or --checkpoint; keep one', { file: '--watch' });
     if (settings.watch) return preview(path, settings, surroundings, terminal);
     return finish(await generateOnce(path, settings, surroundings), settings.report, terminal);
   },

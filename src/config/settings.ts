@@ -90,6 +90,9 @@ export const SETTINGS = {
   files: { flags: '--files <n>', schema: wholeNumber(1), help: 'split the output into this many files' },
   overwrite: { flags: '--overwrite', schema: flag, help: 'replace existing files' },
   report: { flags: '--report <file>', schema: text, help: 'write the closing summary as JSON' },
+  truth: { flags: '--truth <file|url>', schema: text, help: 'log each injected fault and live command, for verify and --replay' },
+  replay: { flags: '--replay <truth>', schema: text, help: 'repeat the run of a truth log, byte for byte' },
+  checkpoint: { flags: '--checkpoint <file>', schema: text, help: 'keep the position here, and resume from it after a kill or a stop' },
   watch: { flags: '--watch', schema: flag, help: 'follow the schema file as it is saved' },
   port: { flags: '-p, --port <port>', variables: ['PORT'], schema: port, help: 'the data port (default 4000); 0 picks a free one, off opens none' },
   mgmtPort: { flags: '--mgmt-port <port>', variables: ['MGMT_PORT'], schema: port, help: 'the management port (default 4001)' },
@@ -107,7 +110,7 @@ export function declarationOf(name: SettingName): Declaration {
   return SETTINGS[name];
 }
 
-function longFlag(name: SettingName): string {
+export function longFlag(name: SettingName): string {
   return /--[\w-]+/.exec(declarationOf(name).flags ?? '')?.[0] ?? name;
 }
 
@@ -115,6 +118,7 @@ function longFlag(name: SettingName): string {
 const RIVALS: readonly (readonly [SettingName, SettingName])[] = [
   ['csv', 'format'],
   ['csv', 'pretty'],
+  ['replay', 'checkpoint'],
 ];
 
 /** Checks the settings called `names`. `given` holds what the command line gave. Throws one InputError. */
@@ -132,7 +136,9 @@ export function readSettings(
       given[name] === undefined && variable ? [variable, env[variable]?.trim()] : [longFlag(name), given[name]];
     if (value !== undefined) settings[name] = checkNode(schema, toNode(value, { file }), problems);
   }
-  const rivals = RIVALS.filter((pair) => pair.every((name) => settings[name]) && settings.format !== 'csv');
+  const rivals = RIVALS.filter(
+    (pair) => pair.every((name) => settings[name]) && !(pair[0] === 'csv' && settings.format === 'csv'),
+  );
   if (typeof settings.rate === 'number' && settings.interval) rivals.push(['rate', 'interval']);
   if (settings.rate === 'max' && settings.speed) rivals.push(['rate', 'speed']);
   for (const [one, other] of rivals)

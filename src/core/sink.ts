@@ -81,6 +81,8 @@ export interface SinkContext {
   readonly encoder: Encoder;
   readonly clock: Clock;
   readonly log: Logger;
+  /** The run goes on from a checkpoint, so what is at the destination is its own and must be kept. */
+  readonly resuming?: boolean;
 }
 
 /** The one declaration of a kind of sink. */

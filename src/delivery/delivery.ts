@@ -21,6 +21,8 @@ export interface DeliveryContext {
   readonly log: Logger;
   /** Ends the wait for the sinks to connect; its reason is thrown. */
   readonly signal?: AbortSignal;
+  /** See `SinkContext`. It does not hold for sinks that are added later. */
+  readonly resuming?: boolean;
 }
 
 /** A sink with its encoding, which a reload replaces. */
@@ -42,6 +44,7 @@ export class Delivery implements EventOutput {
   #masters: readonly MasterInfo[];
   #batcher: Batcher;
   #offered = 0;
+  #resuming = false;
   #changes: Promise<unknown> = Promise.resolve();
   #end = (): void => {};
 
@@ -58,7 +61,9 @@ export class Delivery implements EventOutput {
   /** Connects all the sinks, or none. Throws an InputError that names the sink at fault. */
   static async open(specs: readonly SinkSpec[], context: DeliveryContext): Promise<Delivery> {
     const delivery = new Delivery(context);
+    delivery.#resuming = context.resuming ?? false;
     await delivery.#attach(specs, context.signal);
+    delivery.#resuming = false;
     return delivery;
   }
 
@@ -253,6 +258,7 @@ export class Delivery implements EventOutput {
         },
         clock: this.#clock,
         log,
+        resuming: this.#resuming,
       });
     } catch (error) {
       throw error instanceof InputError ? sinkProblem(spec, error) : error;

@@ -21,6 +21,8 @@ export interface Destination extends EventOutput {
   setMasters(masters: readonly MasterInfo[]): Promise<void>;
   /** Throws an InputError if it cannot carry what these rules do. */
   checkRules?(rules: readonly Rule[]): void;
+  /** Throws an InputError if no live change may be made now. */
+  checkSteering?(): void;
 }
 
 /** How event time relates to wall time. None of it changes an event. */
@@ -54,8 +56,10 @@ interface Request {
 
 /** Drives a simulation by a clock, as fast as its destination allows, and applies live changes between events. */
 export class Runner {
-  /** Called for each change, before any event that it affects is made. */
-  onChange: ((change: TimedChange) => void) | undefined;
+  /** Called and awaited for each change, before any event that it affects is made. */
+  onChange: ((change: TimedChange) => unknown) | undefined;
+  /** A stop or the time limit has ended the run before its own end. */
+  interrupted = false;
   readonly #simulation: Simulation;
   readonly #destination: Destination;
   readonly #clock: Clock;
@@ -100,9 +104,9 @@ export class Runner {
   /** Applies a change at the next event time at which nothing has been made. Rejects with `prepare`'s error. */
   steer(prepare: Request['prepare']): Promise<Applied> {
     if (this.#over || this.#stopping) return Promise.reject(new InputError('the run is ending'));
-    if (this.#script.length > 0)
-      return Promise.reject(new InputError('a replay cannot be steered until it is through'));
     return new Promise((resolve, reject) => {
+      this.#destination.checkSteering?.();
+      if (this.#script.length > 0) throw new InputError('a replay cannot be steered until it is through');
       this.#requests.push({ prepare, resolve, reject });
       this.#wake.abort();
     });
@@ -151,7 +155,7 @@ export class Runner {
   async #turn(): Promise<boolean> {
     const simulation = this.#simulation;
     if (this.#wake.signal.aborted) this.#wake = new AbortController();
-    if (this.#stopping && !this.#mayOverrun()) simulation.end();
+    if (this.#stopping && !this.#mayOverrun()) this.#end(true);
 
     const endMs = this.#endMs();
     const [next] = this.#script;
@@ -170,9 +174,14 @@ export class Runner {
     if (caughtUp && next && until === scripted)
       await this.#apply(simulation.prepare((this.#script.shift() as TimedChange).change));
     else if ((caughtUp && until === endMs && Number.isFinite(endMs)) || (!simulation.ended && this.#isStuck(endMs)))
-      simulation.end();
+      this.#end(until === endMs && endMs < (this.#pace.endMs ?? Number.POSITIVE_INFINITY));
     else await this.#rest(caughtUp, Math.min(endMs, scripted));
     return true;
+  }
+
+  #end(isEarly: boolean): void {
+    this.interrupted ||= isEarly && !this.#simulation.ended;
+    this.#simulation.end();
   }
 
   #mayOverrun(): boolean {
@@ -220,7 +229,7 @@ export class Runner {
     if (rules) this.#destination.checkRules?.(rules);
     if (masters) await this.#destination.setMasters(masters);
     const time = settings.startMs + frontier;
-    this.onChange?.({ time, change });
+    await this.onChange?.({ time, change });
     return { time, result: commit() };
   }
 }

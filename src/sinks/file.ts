@@ -11,7 +11,8 @@ import { defineSink, type SinkContext, SinkError } from '../core/sink.ts';
 import { describeFileError } from '../core/text.ts';
 import { DocumentSink } from './documents/document-sink.ts';
 import { FileTarget, PARTIAL } from './documents/file-target.ts';
-import { Naming } from './documents/naming.ts';
+import { mastersOf, Naming } from './documents/naming.ts';
+import { type Continuation, continueSeries } from './documents/resume.ts';
 import { type Rotation, rotationOf, rotationOptions } from './documents/rotation.ts';
 import { checkOverwrite, type Store, type Target } from './documents/store.ts';
 import { checkOneDocument, PIPE_BYTES, streamTarget } from './documents/stream-target.ts';
@@ -33,6 +34,7 @@ class FileStore implements Store {
   readonly #options: z.output<typeof options>;
   readonly #rotation: Rotation;
   readonly #context: SinkContext;
+  readonly #continuations = new Map<number | undefined, Continuation>();
   #naming: Naming;
   #stream: Writable | undefined;
 
@@ -65,10 +67,21 @@ class FileStore implements Store {
     const folder = this.#naming.prefix.replace(/[^/\\]*$/, '');
     await mkdir(folder || '.', { recursive: true });
     await access(folder || '.', constants.W_OK);
+    const paths = (await readdir(folder || '.')).map((name) => folder + name);
+    if (this.#context.resuming) return this.#continue(paths);
     const isOurs = (name: string): boolean =>
       this.#naming.includes(name) || (name.endsWith(PARTIAL) && this.#naming.includes(name.slice(0, -PARTIAL.length)));
-    const existing = (await readdir(folder || '.')).map((name) => folder + name).filter(isOurs);
-    checkOverwrite(existing.sort(), this.#options.overwrite, this.#rotation.numbered, this.#context.log);
+    checkOverwrite(paths.filter(isOurs).sort(), this.#options.overwrite, this.#rotation.numbered, this.#context.log);
+  }
+
+  async #continue(paths: readonly string[]): Promise<void> {
+    for (const master of this.splitsMasters ? mastersOf(this.#context) : [undefined]) {
+      this.#continuations.set(master, await continueSeries(master, paths, this.#naming, this.#rotation, this.#context));
+    }
+  }
+
+  firstNumber(master: number | undefined): number {
+    return this.#continuations.get(master)?.number ?? 0;
   }
 
   #openSpecial(found: Stats): Writable {
@@ -86,7 +99,8 @@ class FileStore implements Store {
 
   create(master: number | undefined, number: number): Target {
     const { path, overwrite } = this.#options;
-    if (!this.#stream) return new FileTarget(this.#naming.nameOf(master, number), overwrite);
+    const size = this.#continuations.get(master)?.size;
+    if (!this.#stream) return new FileTarget(this.#naming.nameOf(master, number), overwrite, size);
     const pieceBytes = path === devNull ? undefined : PIPE_BYTES;
     return streamTarget(this.#stream, { name: path, pieceBytes, onClosedPipe: 'finish' });
   }

@@ -33,6 +33,8 @@ class S3Store implements Store {
   readonly #context: SinkContext;
   readonly #naming: Naming;
   #client: S3 | undefined;
+  /** On a resume: all the keys under the prefix. */
+  readonly #earlierKeys: string[] = [];
 
   constructor(s3Options: Options, rotation: Rotation, context: SinkContext) {
     this.#options = s3Options;
@@ -62,7 +64,8 @@ class S3Store implements Store {
       existing = await this.#findExisting(this.#client, signal);
     } catch (error) {
       const destination = `s3://${bucket}${endpoint ? ` at ${new URL(endpoint).host}` : ''}`;
-      if ((error as Error).name !== 'AccessDenied') throw awsFailure(error, destination, S3_MENDS);
+      if ((error as Error).name !== 'AccessDenied' || this.#context.resuming)
+        throw awsFailure(error, destination, S3_MENDS);
       log.warn(`may not list ${destination}, so existing objects and the right to write show only at the first upload`);
     }
     checkOverwrite(existing, overwrite, this.#rotation.numbered, log);
@@ -74,10 +77,16 @@ class S3Store implements Store {
     const query = { Bucket: bucket, Prefix: this.#naming.prefix, Delimiter: '/' };
     for (let ContinuationToken: string | undefined; ; ) {
       const page = await client.listObjectsV2({ ...query, ContinuationToken }, { abortSignal });
-      const keys = (page.Contents ?? []).flatMap(({ Key }) => (Key && this.#naming.includes(Key) ? Key : []));
+      const listed = (page.Contents ?? []).flatMap(({ Key }) => Key ?? []);
+      if (this.#context.resuming) this.#earlierKeys.push(...listed);
+      const keys = this.#context.resuming ? [] : listed.filter((key) => this.#naming.includes(key));
       ContinuationToken = page.NextContinuationToken;
       if (keys.length > 0 || !ContinuationToken) return keys.map((key) => `s3://${bucket}/${key}`);
     }
+  }
+
+  firstNumber(master: number | undefined): number {
+    return this.#naming.numberAfter(master, this.#earlierKeys);
   }
 
   create(master: number | undefined, number: number): Target {

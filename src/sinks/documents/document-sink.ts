@@ -93,7 +93,7 @@ export class DocumentSink implements Sink {
   }
 
   #seriesOf(master: number | undefined): Series {
-    const series = this.#series.get(master) ?? { master, completed: 0 };
+    const series = this.#series.get(master) ?? { master, completed: this.#store.firstNumber?.(master) ?? 0 };
     this.#series.set(master, series);
     return series;
   }

@@ -22,19 +22,23 @@ async function renameIfFree(from: string, to: string): Promise<void> {
 /** A regular file, written under a partial name. After a failure that file stays, with its whole events. */
 export class FileTarget implements Target {
   readonly isReadableEarly = true;
+  readonly isBegun: boolean;
   readonly #path: string;
   readonly #overwrite: boolean;
   #file: FileHandle | undefined;
-  #size = 0;
+  #size: number;
 
-  constructor(path: string, overwrite: boolean) {
+  /** With `size`, the partial file is there already and is added to. */
+  constructor(path: string, overwrite: boolean, size?: number) {
     this.#path = path;
-    this.#overwrite = overwrite;
+    this.#overwrite = overwrite || size !== undefined;
+    this.#size = size ?? 0;
+    this.isBegun = this.#size > 0;
   }
 
   async write(chunks: readonly Uint8Array[]): Promise<void> {
     try {
-      this.#file ??= await open(this.#path + PARTIAL, this.#overwrite ? 'w' : 'wx');
+      this.#file ??= await open(this.#path + PARTIAL, this.isBegun ? 'a' : this.#overwrite ? 'w' : 'wx');
       const total = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
       if (total === 0) return;
       const { bytesWritten } = await this.#file.writev(chunks);

@@ -69,7 +69,7 @@ export class Naming {
   /** A path that is used as it was given gets no extension added. */
   nameOf(master: number | undefined, number: number): string {
     const { stem, extension, compression } = this.#parts;
-    const base = this.#base(master) + (this.#numbered ? `_${number}` : '');
+    const base = this.#base(master) + (this.#numbered || number > 0 ? `_${number}` : '');
     return base + (extension || (base === stem ? '' : `.${this.#context.format.extensions[0]}`)) + compression;
   }
 
@@ -77,8 +77,19 @@ export class Naming {
   includes(name: string): boolean {
     const masters = this.splitsMasters ? mastersOf(this.#context) : [undefined];
     return masters.some((master) => {
-      const number = /^_(\d+)/.exec(name.slice(this.#base(master).length))?.[1];
-      return name === this.nameOf(master, Number(number ?? 0));
+      const number = this.numberOf(master, name);
+      return this.#numbered ? number !== undefined : number === 0;
     });
+  }
+
+  /** Undefined if `name` is not one of that Master's. Without rotation, only a resumed run goes past 0. */
+  numberOf(master: number | undefined, name: string): number | undefined {
+    const number = Number(/^_(\d+)/.exec(name.slice(this.#base(master).length))?.[1] ?? 0);
+    return name === this.nameOf(master, number) ? number : undefined;
+  }
+
+  /** The first number past all of that Master's documents among `names`. */
+  numberAfter(master: number | undefined, names: readonly string[]): number {
+    return names.reduce((next, name) => Math.max(next, (this.numberOf(master, name) ?? -1) + 1), 0);
   }
 }

@@ -43,6 +43,8 @@ export class OpenDocument {
     this.target = target;
     this.#settings = settings;
     this.#writer = encoder.openDocument(master);
+    // Without a tail, this takes only the header, which the target has.
+    if (target.isBegun) this.#writer.end();
     this.#gzip = gzip ? new Gzip() : undefined;
     this.#deliversEarly = target.isReadableEarly && !gzip && !encoder.readableOnlyWhenEnded;
   }

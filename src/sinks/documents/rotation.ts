@@ -72,7 +72,7 @@ export function rotationOf(options: RotationOptions & { readonly path: string })
     maxRecords(number, masterCount) {
       if (files === undefined) return options.max_records ?? NO_LIMIT;
       // The last file takes whatever comes beyond the expected events, such as duplicates and children.
-      if (number === files - 1) return NO_LIMIT;
+      if (number >= files - 1) return NO_LIMIT;
       const total = expectedRows * masterCount;
       return Math.max(1, Math.floor(total / files) + (number < total % files ? 1 : 0));
     },

@@ -7,6 +7,8 @@ export interface Target {
   readonly isReadableEarly: boolean;
   /** Set for a reader that may be slow: the most to write at once, so that its progress is seen. */
   readonly pieceBytes?: number;
+  /** It holds whole records already, and their header, of a format that has no tail. */
+  readonly isBegun?: boolean;
   /** Takes the chunks even if it throws: after a retryable error it is called again with none. */
   write(chunks: readonly Uint8Array[], signal: AbortSignal): Promise<void>;
   /** Gives the document its final name. It is called again after a retryable error. */
@@ -21,6 +23,8 @@ export interface Store {
   connect(signal: AbortSignal): Promise<void>;
   /** Whether each Master has documents of its own. It is read after `connect`. */
   readonly splitsMasters: boolean;
+  /** The number at which a resumed run goes on. It is read after `connect`. */
+  firstNumber?(master: number | undefined): number;
   /** Does no I/O. `number` counts the documents of `master`, or of all Masters, from 0. */
   create(master: number | undefined, number: number): Target;
   close(): void;

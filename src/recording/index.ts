@@ -1,0 +1,3 @@
+// Loaded only for `--truth`, `--replay` and `--checkpoint`.
+export { findEarlierRun } from './earlier.ts';
+export { Recorder } from './recorder.ts';
