@@ -60,4 +60,13 @@ export class ByteWriter {
     this.length = 0;
     return copy;
   }
+
+  /** What is written, without a copy. The writer starts again in `next`, which must not be part of a larger buffer. */
+  swap(next: Buffer): Buffer {
+    const written = this.bytes.subarray(0, this.length);
+    this.bytes = next;
+    this.view = new DataView(next.buffer);
+    this.length = 0;
+    return written;
+  }
 }

@@ -62,6 +62,8 @@ export interface Sink {
   close(): Promise<void>;
   /** Delivery joins waiting batches up to about this size. A sink still splits them to its service's limits. */
   readonly batchBytes?: number;
+  /** Promises that `Batch.data` is not read once `write` has resolved with no event pending, so it can be reused. */
+  readonly borrowsBatches?: boolean;
   /** While this is true nobody listens, so events are counted as dropped without being encoded. */
   readonly idle?: boolean;
   /** The port that the sink listens on, once connected. */

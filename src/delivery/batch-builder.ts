@@ -4,8 +4,11 @@ import type { Encoder } from '../core/encoder.ts';
 import { messageOf } from '../core/errors.ts';
 import type { Event, Headers } from '../core/event.ts';
 import { toJson } from '../core/json.ts';
+import type { BufferPool, Lease } from './buffer-pool.ts';
 
 export const FULL_BATCH_BYTES = 2 ** 20;
+/** With room for the event that makes a batch full. */
+export const BATCH_BUFFER_BYTES = FULL_BATCH_BYTES + 2 ** 16;
 export const MAX_BATCH_EVENTS = 32_768;
 
 /** Objects cannot be weighed, so some are measured as JSON, and taken to be this many times larger. */
@@ -33,12 +36,15 @@ export interface Encoded {
   /** An estimate of the memory that `batch.values` and `batch.headers` hold. */
   readonly objectBytes: number;
   readonly rejections: readonly Rejection[];
+  /** Set when `batch.data` lies in a buffer that can be used again. */
+  readonly lease?: Lease;
 }
 
 /** Encodes events into the columns of a batch. The caller takes the batch at `MAX_BATCH_EVENTS` at the latest. */
 export class BatchBuilder {
   readonly #encoder: Encoder;
   readonly #needs: Needs;
+  readonly #pool: BufferPool | undefined;
   readonly #data = new ByteWriter(2 ** 16);
   readonly #keys = new ByteWriter();
   readonly #offsets = new Uint32Array(MAX_BATCH_EVENTS + 1);
@@ -55,7 +61,9 @@ export class BatchBuilder {
   #objectBytes = 0;
   #count = 0;
 
-  constructor(encoder: Encoder, needs: Needs) {
+  /** Without a pool, what it builds is plain data that another thread can be given. */
+  constructor(encoder: Encoder, needs: Needs, pool?: BufferPool) {
+    this.#pool = pool;
     this.#encoder = encoder;
     this.#needs = needs;
   }
@@ -151,9 +159,12 @@ export class BatchBuilder {
   take(): Encoded {
     const count = this.#count;
     if (this.#headers) this.#headers.length = count;
+    // A small batch is copied, so that it does not hold a large buffer while it waits.
+    const pool = this.#data.length >= FULL_BATCH_BYTES / 2 ? this.#pool : undefined;
+    const lease = pool?.lease(this.#data.bytes);
     const batch: Batch = {
       count,
-      data: this.#data.take(),
+      data: pool ? this.#data.swap(pool.take()) : this.#data.take(),
       offsets: this.#offsets.slice(0, count + 1),
       terminatorBytes: this.#encoder.terminatorBytes,
       keyData: this.#keys.take(),
@@ -166,7 +177,7 @@ export class BatchBuilder {
       headers: this.#headers,
       values: this.#needs.values ? this.#values : undefined,
     };
-    const encoded = { batch, objectBytes: this.#objectBytes, rejections: this.#rejections };
+    const encoded = { batch, objectBytes: this.#objectBytes, rejections: this.#rejections, lease };
     this.#headers = undefined;
     this.#values = [];
     this.#rejections = [];

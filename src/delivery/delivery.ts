@@ -4,8 +4,9 @@ import type { Event, EventOutput, MasterInfo } from '../core/event.ts';
 import type { Logger } from '../core/log.ts';
 import type { Sink } from '../core/sink.ts';
 import { suggestion } from '../core/suggest.ts';
-import { MAX_BATCH_EVENTS } from './batch-builder.ts';
+import { BATCH_BUFFER_BYTES, MAX_BATCH_EVENTS } from './batch-builder.ts';
 import { Batcher, type Shipment } from './batcher.ts';
+import { BufferPool } from './buffer-pool.ts';
 import { connectFirst, sinkProblem } from './connect.ts';
 import { buildersFor, checkReload, type Encoding, encodingFor } from './encodings.ts';
 import { type CloseOptions, Outlet, type SinkStatus } from './outlet.ts';
@@ -40,6 +41,7 @@ export class Delivery implements EventOutput {
   readonly #closed = new AbortController();
   readonly #waiters = new Set<() => void>();
   readonly #removed: Outlet[] = [];
+  readonly #pool = new BufferPool(BATCH_BUFFER_BYTES);
   #routes: Route[] = [];
   #masters: readonly MasterInfo[];
   #batcher: Batcher;
@@ -197,7 +199,8 @@ export class Delivery implements EventOutput {
   #newBatcher(): Batcher {
     const listens = ({ outlet }: Route): boolean => outlet.isLive && !outlet.sink.idle;
     const isWanted = (key: string): boolean => this.#routes.some((one) => one.encoding.key === key && listens(one));
-    return new Batcher(buildersFor(this.#routes.map(({ encoding }) => encoding)), this.#masters.length, isWanted);
+    const encodings = this.#routes.map(({ encoding }) => encoding);
+    return new Batcher(buildersFor(encodings, this.#pool), this.#masters.length, isWanted);
   }
 
   #wake(): void {

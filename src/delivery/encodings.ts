@@ -5,6 +5,7 @@ import type { MasterInfo } from '../core/event.ts';
 import { suggestion } from '../core/suggest.ts';
 import type { DataType } from '../core/types.ts';
 import { BatchBuilder } from './batch-builder.ts';
+import type { BufferPool } from './buffer-pool.ts';
 import { sinkProblem } from './connect.ts';
 import type { SinkSpec } from './spec.ts';
 
@@ -57,7 +58,7 @@ function needsValues({ spec: { type, options }, encoder }: Encoding): boolean {
 }
 
 /** One builder for each distinct key. */
-export function buildersFor(encodings: readonly Encoding[]): Map<string, BatchBuilder> {
+export function buildersFor(encodings: readonly Encoding[], pool?: BufferPool): Map<string, BatchBuilder> {
   const builders = new Map<string, BatchBuilder>();
   for (const { key, encoder, masters } of encodings) {
     if (builders.has(key)) continue;
@@ -67,7 +68,7 @@ export function buildersFor(encodings: readonly Encoding[]): Map<string, BatchBu
       values: sharing.some(needsValues),
       masters: masters.map((_master, index) => sharing.some(({ takes }) => takes[index])),
     };
-    builders.set(key, new BatchBuilder(encoder, needs));
+    builders.set(key, new BatchBuilder(encoder, needs, pool));
   }
   return builders;
 }

@@ -131,7 +131,7 @@ export class Outlet {
       this.#turnAway(count, position);
       return;
     }
-    let { batch, objectBytes } = encoded;
+    let { batch, objectBytes, lease } = encoded;
     let kept = count;
     for (const rejection of encoded.rejections.filter(({ master }) => takes(master))) {
       ledger.fail(rejection.count, position, `cannot write an event as ${this.spec.format.name}: ${rejection.reason}`);
@@ -141,8 +141,10 @@ export class Outlet {
     if (kept < batch.count) {
       objectBytes = Math.round((objectBytes * kept) / batch.count);
       batch = joinRuns(runsOf(batch, (index) => takes(encoded.batch.masters[index])));
+      lease = undefined;
     }
-    if (!this.#enqueue({ batch, objectBytes, position, queuedAt: clock.now() })) ledger.dropped += kept;
+    if (this.#enqueue({ batch, objectBytes, position, queuedAt: clock.now(), lease })) lease?.hold();
+    else ledger.dropped += kept;
   }
 
   notify(notice: Notice): void {
@@ -190,6 +192,7 @@ export class Outlet {
     this.#writingBytes = weigh(parcel);
     const refusal = await this.#attempt((signal) => this.sink.write(parcel.batch, receipt, signal));
     if (refusal !== undefined) receipt.fail(refusal, 0, parcel.batch.count);
+    else if (this.sink.borrowsBatches && this.isLive && receipt.pendingCount === 0) parcel.lease?.release();
     this.#writingBytes = 0;
   }
 

@@ -1,5 +1,6 @@
 import type { Batch } from '../core/batch.ts';
 import { joinRuns } from '../core/batch-parts.ts';
+import type { Lease } from './buffer-pool.ts';
 
 /** What the fixed-width columns take for one event, and what a batch's objects take however small it is. */
 const BYTES_PER_EVENT = 31;
@@ -13,6 +14,8 @@ export interface Parcel {
   /** How many of the run's events came before it. */
   readonly position: number;
   readonly queuedAt: number;
+  /** To be released when the sink has done with the batch. */
+  readonly lease?: Lease;
 }
 
 /** A source has stopped or runs again. */
@@ -70,11 +73,14 @@ export class Queue {
       this.#shift();
     }
     if (parcels.length === 1) return first;
-    return {
+    const joined = {
       ...first,
       batch: joinRuns(parcels.map(({ batch }) => ({ batch, start: 0, end: batch.count }))),
       objectBytes: parcels.reduce((sum, parcel) => sum + parcel.objectBytes, 0),
+      lease: undefined,
     };
+    for (const { lease } of parcels) lease?.release();
+    return joined;
   }
 
   #shift(): Item | undefined {

@@ -18,6 +18,7 @@ interface Series {
 
 /** Writes events as documents into a store, starting a new one whenever the rotation says so. */
 export class DocumentSink implements Sink {
+  readonly borrowsBatches = true;
   readonly #store: Store;
   readonly #rotation: Rotation;
   readonly #context: SinkContext;

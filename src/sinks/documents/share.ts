@@ -27,15 +27,15 @@ export class Share {
   /** Where each event stands in the receipt's batch, if that is another. */
   readonly #indexes: number[] | undefined;
 
-  constructor(whole: Batch, receipt: Receipt, master: number | undefined) {
-    const isOurs = (i: number): boolean => !isUnwritten(whole, i) && (master ?? whole.masters[i]) === whole.masters[i];
-    const runs = runsOf(whole, isOurs);
+  /** `takesAll` says that every event of `whole` belongs to this share. */
+  constructor(whole: Batch, receipt: Receipt, master: number | undefined, takesAll: boolean) {
     this.master = master;
     this.#receipt = receipt;
-    if (runs.length === 1 && runs[0].end - runs[0].start === whole.count) {
+    if (takesAll) {
       this.batch = whole;
       return;
     }
+    const runs = runsOf(whole, (i) => !isUnwritten(whole, i) && (master ?? whole.masters[i]) === whole.masters[i]);
     this.batch = joinRuns(runs);
     this.#indexes = [];
     for (const { start, end } of runs) for (let i = start; i < end; i++) this.#indexes.push(i);
@@ -56,10 +56,17 @@ export class Share {
 /** Divides a batch among the series. Tombstones are dropped where the format cannot write them. */
 export function sharesOf(batch: Batch, receipt: Receipt, splitsMasters: boolean): Share[] {
   const masters: number[] = [];
-  for (let i = 0; i < batch.count; i++) {
-    if (isUnwritten(batch, i)) receipt.drop(i);
-    else masters[batch.masters[i]] = batch.masters[i];
+  let allWritten = true;
+  for (let i = 0, last = -1; i < batch.count; i++) {
+    if (isUnwritten(batch, i)) {
+      receipt.drop(i);
+      allWritten = false;
+    } else if (batch.masters[i] !== last) {
+      last = batch.masters[i];
+      masters[last] = last;
+    }
   }
   if (masters.length === 0) return [];
-  return (splitsMasters ? Object.values(masters) : [undefined]).map((master) => new Share(batch, receipt, master));
+  const series = splitsMasters ? Object.values(masters) : [undefined];
+  return series.map((master) => new Share(batch, receipt, master, allWritten && series.length === 1));
 }

@@ -23,6 +23,7 @@ function create(options: KafkaOptions, context: SinkContext): Sink {
   };
   return {
     batchBytes: BATCH_BYTES,
+    borrowsBatches: true,
     connect: async (signal) => (sink ?? (await load())).connect(signal),
     write: async (batch, receipt, signal) => (sink ?? (await load())).write(batch, receipt, signal),
     close: async () => sink?.close(),
