@@ -81,7 +81,7 @@ class Session {
     if (line.length > MAX_LINE_LENGTH) throw new Rejection(`a line may have ${MAX_LINE_LENGTH} characters`);
     if (LOOKS_LIKE_HTTP.test(line))
       throw new Rejection('this is the management port, which takes lines of text, not HTTP');
-    const [, first, rest] = /^\s*(\S*)\s*(.*?)\s*$/s.exec(line.replace(/\s{2,}/g, ' ')) ?? [];
+    const [first] = line.trim().split(/\s/, 1);
     switch (first.toLowerCase()) {
       case 'help':
         return {
@@ -92,7 +92,7 @@ class Session {
         this.#open = false;
         return {};
       case 'auth':
-        return this.#authorize(rest);
+        return this.#authorize(line.trim().slice(first.length).trim());
     }
     if (!this.#authorized) throw new InputError('this port needs a token; send: auth <token>');
     const [command, args] = parseCommand(

@@ -212,7 +212,10 @@ export class Runner {
     const { signal } = this.#wake;
     const dueMs = Math.min(simulation.next, limitMs - 1);
     if (caughtUp)
-      await this.#clock.sleep(Number.isFinite(dueMs) ? (dueMs - this.#horizon()) / this.#speed || 0 : dueMs, signal);
+      await this.#clock.sleep(
+        Number.isFinite(dueMs) ? Math.ceil((dueMs - this.#horizon()) / this.#speed) || 0 : dueMs,
+        signal,
+      );
     await this.#destination.room(signal);
   }
 

@@ -52,6 +52,7 @@ export class FaultStage {
     this.#masterName = producer.master.info.name;
     this.#owned = owned;
     this.#scheduledAt = event.time;
+    this.#sentAt = event.time;
     const clean = event.value;
     const striking = rules.filter((rule) => rule.strikes(frame, row) || this.#watch(rule, frame, clean));
     const loss = striking.find(({ fault }) => fault.kind === 'drop' || (fault.kind === 'offline' && !fault.flush));
@@ -199,7 +200,6 @@ export class FaultStage {
     const now = this.#scheduledAt;
     let copies = 0;
     let holder: Rule | undefined;
-    this.#sentAt = now;
     for (const rule of striking) {
       const { kind, by = DEFAULT_DELAY_MS } = rule.fault;
       if (kind === 'duplicate' || kind === 'burst') {
