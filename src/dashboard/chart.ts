@@ -89,7 +89,7 @@ export class Chart {
   #valueRange(fromZero: boolean): Plot.Range.Function {
     return (_plot, least: number | null, most: number | null) => {
       const all = [least, most, ...this.#markers.map(({ value }) => value)].filter((value) => value !== null);
-      if (all.length === 0) return [0, 1];
+      if (all.length === 0) return [null, null];
       if (fromZero) return [0, Math.max(...all) * 1.15 || 1];
       return uPlot.rangeNum(Math.min(...all), Math.max(...all), 0.1, true);
     };

@@ -7,7 +7,7 @@ import type { Fault, Outline } from './replies.ts';
 import type { Charted } from './series-panel.ts';
 
 /** The inputs that every kind has. */
-const TIMING_KEYS = ['chance', 'for'];
+const COMMON_KEYS = ['chance', 'for', 'every', 'where'];
 const PLACEHOLDERS: Readonly<Record<string, string>> = {
   sources: 'all',
   field: 'any',
@@ -57,7 +57,7 @@ export class FaultPanel {
     const { faults, injected } = await this.#api.get<{ faults: Fault[]; injected: Record<string, number> }>('fault');
     const counts = Object.entries(injected).map(([kind, count]) => `${formatCount(count)} ${kind}`);
     setText(byId('fault-counts'), counts.length > 0 ? `So far: ${counts.join(', ')}` : '');
-    const items = faults.map((fault) => this.#item(fault));
+    const items = faults.map((fault) => this.#item(fault, outline.spentFaults.includes(fault.id)));
     setChildren(byId('fault-list'), items.length > 0 ? items : [make('li', 'muted', 'No fault is in force.')]);
   }
 
@@ -83,7 +83,7 @@ export class FaultPanel {
 
   #showForm(): void {
     const kind = this.#kind.value;
-    const keys = ['sources', ...(this.#outline?.faultKinds[kind] ?? []), ...TIMING_KEYS];
+    const keys = ['sources', ...(this.#outline?.faultKinds[kind] ?? []), ...COMMON_KEYS];
     this.#suggest('field', OTHER_FIELD_KINDS.includes(kind) ? '' : (this.#charted?.field ?? ''));
     if (keys.join() === this.#keys.join()) return;
     this.#keys = keys;
@@ -92,14 +92,20 @@ export class FaultPanel {
     box.append(...keys.map((key) => labelled(key, this.#input(key))));
   }
 
-  #item(fault: Fault): HTMLElement {
+  #item(fault: Fault, isSpent: boolean): HTMLElement {
     const kind = String(fault.kind);
     const clear = Object.assign(make('button', '', 'Clear'), { type: 'button', value: String(fault.id) });
     clear.ariaLabel = `Clear fault ${fault.id}, ${kind}`;
     return make(
       'li',
       'row',
-      make('span', 'grow', make('b', '', kind), ' ', make('span', 'muted', describeFault(fault))),
+      make(
+        'span',
+        'grow',
+        isSpent ? `${kind} (over)` : make('b', '', kind),
+        ' ',
+        make('span', 'muted', describeFault(fault)),
+      ),
       clear,
     );
   }

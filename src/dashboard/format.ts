@@ -11,7 +11,8 @@ export function formatRate(rate: number): string {
 
 /** The labels of an axis: short, unless two would then read the same. */
 export function formatTicks(ticks: readonly number[]): string[] {
-  const short = ticks.map((tick) => (Math.abs(tick) < 10_000 ? formatNumber(tick) : compact.format(tick)));
+  const format = ticks.some((tick) => Math.abs(tick) >= 10_000) ? compact : precise;
+  const short = ticks.map((tick) => format.format(tick));
   return new Set(short).size === ticks.length ? short : ticks.map(String);
 }
 

@@ -4,13 +4,14 @@ import type { Palette } from './theme.ts';
 /** In the order of the daemon's counts. */
 export const STATES = ['running', 'stopped', 'failed', 'ended'] as const;
 
-const FILLS = ['running', 'warn', 'bad', 'line'] as const;
+const MAX_SIGN_SIDE = 30;
+const FILLS = ['running', 'stopped', 'bad', 'line'] as const;
 /** The strokes of each state's sign, as x1, y1, x2, y2 in a square of side 1. */
 const SIGNS = [
   [],
   [
-    [0.37, 0.28, 0.37, 0.72],
-    [0.63, 0.28, 0.63, 0.72],
+    [0.3125, 0.25, 0.3125, 0.75],
+    [0.6875, 0.25, 0.6875, 0.75],
   ],
   [
     [0.28, 0.28, 0.72, 0.72],
@@ -55,11 +56,13 @@ export function paintCell(context: CanvasRenderingContext2D, palette: Palette, s
   });
 
   context.strokeStyle = STATES[main] === 'ended' ? palette.muted : palette.card;
-  context.lineWidth = Math.max(1, side / 10);
+  const size = Math.min(side, MAX_SIGN_SIDE);
+  const margin = (side - size) / 2;
+  context.lineWidth = Math.max(1, size / 10);
   context.beginPath();
   for (const [x1, y1, x2, y2] of SIGNS[main]) {
-    context.moveTo(x + x1 * side, y + y1 * side);
-    context.lineTo(x + x2 * side, y + y2 * side);
+    context.moveTo(x + margin + x1 * size, y + margin + y1 * size);
+    context.lineTo(x + margin + x2 * size, y + margin + y2 * size);
   }
   context.stroke();
 }

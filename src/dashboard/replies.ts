@@ -24,6 +24,8 @@ export interface Status {
 export interface Outline {
   readonly fleets: readonly { readonly name: string; readonly size: number }[];
   readonly masters: readonly { readonly name: string; readonly fleet: string; readonly fields: string[] }[];
+  /** The ids of faults whose only window has closed. */
+  readonly spentFaults: readonly number[];
   /** The keys that only this kind takes, and what each key means. */
   readonly faultKinds: Readonly<Record<string, readonly string[]>>;
   readonly faultKeys: Readonly<Record<string, string>>;

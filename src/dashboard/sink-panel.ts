@@ -20,6 +20,7 @@ function describe(sink: Sink): HTMLElement {
     make('div', 'row', title, make('span', `badge ${toneOf(sink)}`, state)),
     make('p', 'muted small', outcomes.join(' · ')),
   );
+  if (type === 'data-port' && sink.dropped > 0) item.append(make('p', 'muted small', 'It drops what no client reads.'));
   if (lastError) item.append(make('p', `small ${state === 'ready' ? 'muted' : 'bad'}`, `Last error: ${lastError}`));
   return item;
 }

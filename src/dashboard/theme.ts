@@ -1,7 +1,7 @@
 import { byId, make } from './dom.ts';
 
 const STORED_AS = 'headwater-theme';
-const COLOURS = ['card', 'line', 'text', 'muted', 'accent', 'warn', 'bad', 'running'] as const;
+const COLOURS = ['card', 'line', 'text', 'muted', 'accent', 'bad', 'running', 'stopped'] as const;
 
 export type Palette = Record<(typeof COLOURS)[number], string>;
 

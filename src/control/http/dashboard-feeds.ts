@@ -4,7 +4,7 @@ import { suggestion } from '../../core/suggest.ts';
 import { type Fleet, SOURCE_STATES } from '../../engine/fleet.ts';
 import type { Producer } from '../../engine/producer.ts';
 import type { Simulation } from '../../engine/simulation.ts';
-import { FAULT_KINDS, faultKeys, KIND_KEYS } from '../../schema/faults.ts';
+import { FAULT_KINDS, type Fault, faultKeys, KIND_KEYS } from '../../schema/faults.ts';
 import type { Tap } from './dashboard-tap.ts';
 import { chartedFields } from './dashboard-trace.ts';
 
@@ -12,6 +12,10 @@ export const MAX_CELLS = 1000;
 
 function producersOf({ schedule: { producers, fleets } }: Simulation): Producer[] {
   return producers.filter(({ fleet }) => fleets.includes(fleet));
+}
+
+function isSpent({ window }: Fault, elapsedMs: number): boolean {
+  return window?.everyMs === Number.POSITIVE_INFINITY && window.atMs + window.forMs <= elapsedMs;
 }
 
 /** What the page's lists offer. */
@@ -23,6 +27,9 @@ export function outline(simulation: Simulation) {
       fleet: fleet.name,
       fields: chartedFields(info).map(({ name }) => name),
     })),
+    spentFaults: simulation.faults.active
+      .filter(({ fault }) => isSpent(fault, simulation.frontier))
+      .map(({ id }) => id),
     faultKinds: Object.fromEntries(FAULT_KINDS.map((kind) => [kind, KIND_KEYS[kind]])),
     faultKeys: Object.fromEntries(Object.entries(faultKeys.shape).map(([key, { description }]) => [key, description])),
   };

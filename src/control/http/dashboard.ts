@@ -1,22 +1,20 @@
 // Serves the page and its feeds. They are the page's own, and no part of the documented API.
-import { readdirSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
-import { extname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { extname } from 'node:path';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { z } from 'zod';
 import type { Clock } from '../../core/clock.ts';
 import { show } from '../../core/errors.ts';
 import { wholeNumber } from '../../core/options.ts';
+import { packagePath } from '../../core/package-path.ts';
 import type { Simulation } from '../../engine/simulation.ts';
 import { NotFoundError } from '../errors.ts';
 import { fleetCells, outline, series } from './dashboard-feeds.ts';
 import { Tap } from './dashboard-tap.ts';
 import { addRoute, type Route, readQuery } from './route.ts';
 
-/** The built page, seen from src/ and from dist/ alike. */
-const PAGE_FOLDER = fileURLToPath(new URL('../../../dist/dashboard/', import.meta.url));
+const BUILT_FILES = ['index.html', 'main.js', 'base.css', 'panels.css', 'icon.svg'];
 const TYPES: Readonly<Record<string, string>> = {
   '.html': 'text/html; charset=utf-8',
   '.css': 'text/css; charset=utf-8',
@@ -44,9 +42,8 @@ const seriesQuery = z.strictObject({ master: z.string(), source: wholeNumber(0),
 /** The path of each file, by the name that it is served under. No part of a request ever becomes a path. */
 function listAssets(): Map<string, string> {
   const { resolve } = createRequire(import.meta.url);
-  const own = readdirSync(PAGE_FOLDER).filter((name) => extname(name) in TYPES);
   return new Map([
-    ...own.map((name) => [name, join(PAGE_FOLDER, name)] as const),
+    ...BUILT_FILES.map((name) => [name, packagePath(`dist/dashboard/${name}`)] as const),
     ['uplot.js', resolve('uplot/dist/uPlot.iife.min.js')],
     ['uplot.css', resolve('uplot/dist/uPlot.min.css')],
   ]);
