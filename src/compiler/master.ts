@@ -195,7 +195,14 @@ export class Master {
     const { ids } = this.setting;
     const { unit, record } = env;
     const compile = (): Value => {
-      if (shape.body.kind === 'object' && !shape.count && !shape.nulls && !shape.bindings) {
+      if (
+        shape.body.kind === 'object' &&
+        !shape.count &&
+        !shape.nulls &&
+        !shape.bindings &&
+        !shape.where &&
+        !shape.uniqueBy
+      ) {
         const own = new ObjectScope(shape.body.fields, env, statements).members();
         return definition.changes ? objectValue(own, unit) : eventValue(own, definition, ids, env);
       }

@@ -12,9 +12,12 @@ import { mayMergeValues, requireNumber, withEdgeCases, withModifiers } from './m
 import { numberCode } from './operators.ts';
 import { checkedCount } from './runtime.ts';
 import { stateMachineValue } from './state-machine.ts';
-import { Seen } from './uniqueness.ts';
+import { Combinations, Seen } from './uniqueness.ts';
 import { INVALID, type Value } from './unit.ts';
-import { checkedWeight, listValue, type Member, objectValue, weightOf } from './values.ts';
+import { checkedWeight, listValue, type Member, memberValue, objectValue, weightOf } from './values.ts';
+
+/** How often a value is drawn for its `where`. */
+const MAX_DRAWS = 200_000;
 
 export function resolveLocales(locales: Locales | undefined, env: Pick<Env, 'locales' | 'record'>): readonly string[] {
   if (!locales) return env.locales;
@@ -66,6 +69,44 @@ function bodyValue({ body, bindings }: Shape, outer: Env, statements: Code[]): V
   }
 }
 
+/** The body's value, drawn again until it meets the shape's `where`. */
+function acceptedValue(shape: Shape, env: Env, statements: Code[]): Value {
+  if (!shape.where) return bodyValue(shape, env, statements);
+  const { unit } = env;
+  const [hi, lo, attempt, result] = [unit.local(), unit.local(), unit.local(), unit.local()];
+  const inner: Code[] = [];
+  const drawn = bodyValue(shape, { ...env, hi, lo }, inner);
+  if (drawn === INVALID) return drawn;
+  const { code, type, weight } = withModifiers(drawn, shape, unit);
+  const value = { code: result, type, weight };
+  const names: Names = {
+    lookup: (name, place, outward) => (name === '$value' ? value : env.names?.lookup(name, place, outward)),
+    known: () => env.names?.known() ?? [],
+  };
+  const test = compileExpression(shape.where, { ...part(env, '#where'), hi, lo, names });
+  const giveUp = (): never => {
+    const message = `none of ${MAX_DRAWS} values for ${env.path.join('.')} met the condition; draw ones that can`;
+    throw new InputError(message, shape.place);
+  };
+  statements.push(js`let ${result};
+    for (let ${attempt} = 0; ; ${attempt}++) {
+      if (${attempt} === ${MAX_DRAWS}) ${unit.use(giveUp)}();
+      ${new Site(env, 'where').branch(hi, lo, attempt)} ${joinCode(inner)}
+      ${result} = ${code};
+      if (${test.code}) break;
+    }`);
+  return value;
+}
+
+/** Code for what must not repeat of a value. */
+function claimCode({ uniqueBy }: Shape, value: Value, { unit }: Env): Code {
+  if (!uniqueBy) return value.code;
+  const partsOf = (names: readonly string[]): Value[] =>
+    names.map((name) => memberValue(value, unit.constant(name), unit));
+  const keys = uniqueBy.map((names) => listValue(partsOf(names), unit));
+  return js`new ${unit.use(Combinations)}(${listValue(keys, unit).code})`;
+}
+
 /** A value that does not repeat: within the innermost array if there is one, and otherwise over all rows. */
 function uniqueValue(shape: Shape, env: Env, statements: Code[]): Value {
   const { unit, loop } = env;
@@ -73,9 +114,10 @@ function uniqueValue(shape: Shape, env: Env, statements: Code[]): Value {
   const [hi, lo, attempt, result] = [unit.local(), unit.local(), unit.local(), unit.local()];
   const site = new Site(env, 'unique');
   const inner: Code[] = [];
-  const drawn = bodyValue(shape, { ...env, hi, lo }, inner);
+  const drawn = acceptedValue(shape, { ...env, hi, lo }, inner);
   if (drawn === INVALID) return drawn;
-  const { domain, distinct } = mayMergeValues(drawn.type, shape) ? ({} as Traits) : (drawn.traits ?? {});
+  const { domain, distinct } =
+    shape.uniqueBy || mayMergeValues(drawn.type, shape) ? ({} as Traits) : (drawn.traits ?? {});
 
   if (domain && !loop && distinctness) {
     const position = js`${unit.use(permutation(domain.size, site.key))}(${distinctness.position(domain.size, env)})`;
@@ -90,6 +132,7 @@ function uniqueValue(shape: Shape, env: Env, statements: Code[]): Value {
     throw new InputError(`${most} unique elements are needed, and there are only ${domain.size} values`);
   }
   const value = withModifiers(drawn, shape, unit);
+  const claimed = claimCode(shape, { code: result, type: value.type }, env);
   let seen: Code | undefined;
   if (loop && !distinct) {
     seen = unit.local();
@@ -101,7 +144,7 @@ function uniqueValue(shape: Shape, env: Env, statements: Code[]): Value {
     for (let ${attempt} = ${seen ? js`${seen}.firstAttempt(f.index)` : 0}; ; ${attempt}++) {
       ${site.branch(hi, lo, attempt)} ${joinCode(inner)}
       ${result} = ${value.code};
-      if (${seen ? js`${seen}.claim(${result}, ${attempt}, f.index)` : true}) break;
+      if (${seen ? js`${seen}.claim(${claimed}, ${attempt}, f.index)` : true}) break;
     }`);
   return { ...value, code: result, constant: undefined };
 }
@@ -109,7 +152,7 @@ function uniqueValue(shape: Shape, env: Env, statements: Code[]): Value {
 function singleValue(shape: Shape, env: Env, statements: Code[]): Value {
   if (shape.unique) return uniqueValue(shape, env, statements);
   const { record, unit, loop } = env;
-  const drawn = bodyValue(shape, env, statements);
+  const drawn = acceptedValue(shape, env, statements);
   if (drawn === INVALID) return drawn;
   const path = env.path.join('.');
   const domain = drawn.constant && { size: 1, at: () => drawn.constant?.value };

@@ -8,6 +8,15 @@ export const MAX_REMEMBERED = 5_000_000;
 /** With n values taken and one left, 20 n draws miss it once in 500 million times. */
 const drawsBeforeGivingUp = (taken: number): number => Math.min(1000 + 20 * taken, 2_000_000);
 
+/** Several keys of one value. It is new only if all of them are. */
+export class Combinations {
+  readonly keys: readonly string[];
+
+  constructor(keys: readonly unknown[]) {
+    this.keys = keys.map((key, position) => position + toJson(key));
+  }
+}
+
 export class Seen {
   readonly #values = new Set<unknown>();
   exhausted = false;
@@ -20,7 +29,9 @@ export class Seen {
   /** Whether the value is new. Throws when new values no longer turn up. */
   claim(value: unknown, attempt: number, _index: number): boolean {
     const taken = this.#values.size;
-    if (this.#values.add(typeof value === 'object' ? `\0${toJson(value)}` : value).size > taken) {
+    if (!(value instanceof Combinations)) this.#values.add(typeof value === 'object' ? `\0${toJson(value)}` : value);
+    else if (!value.keys.some((key) => this.#values.has(key))) for (const key of value.keys) this.#values.add(key);
+    if (this.#values.size > taken) {
       if (taken < MAX_REMEMBERED) return true;
       const mend = 'use int(), uuid() or $index, which need no memory';
       throw new InputError(`"unique" can remember ${MAX_REMEMBERED} values; ${mend}`);

@@ -109,6 +109,14 @@ export const conversions: readonly Builtin[] = [
     draw: (_random, _moment, text: string) => Buffer.from(text).toString('base64'),
   }),
   pure({
+    name: 'fromBase64',
+    summary: 'The bytes that base64 text stands for.',
+    params: [textParam('text')],
+    examples: ["fromBase64('AP8=')"],
+    type: BYTES,
+    draw: (_random, _moment, text: string) => Buffer.from(text, 'base64').toString('base64'),
+  }),
+  pure({
     name: 'fromBytes',
     summary: 'The UTF-8 text that bytes, or base64 text, hold.',
     params: [textParam('bytes')],

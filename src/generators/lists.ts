@@ -168,4 +168,15 @@ export const lists: readonly Builtin[] = [
     draw: (random, _moment, list: unknown[]) => sample(random, list, list.length),
   }),
   lookup,
+  pure({
+    name: 'toObject',
+    summary: 'An object with each of `keys` and the value at its position. Of equal keys the last counts.',
+    params: [listParam('keys'), listParam('values')],
+    examples: ['toObject([letters(3), letters(4)], [int(1, 9), int(1, 9)])'],
+    type: ANY,
+    draw(_random, _moment, keys: unknown[], values: unknown[]) {
+      if (keys.length !== values.length) refuse('values', `a value for each of the ${keys.length} keys`, values);
+      return Object.fromEntries(keys.map((key, position) => [toText(key), values[position]]));
+    },
+  }),
 ];

@@ -17,7 +17,9 @@ export interface Field {
   /** Named values that only this field can read. */
   readonly let?: Fields;
   readonly count?: number | readonly [number, number] | Expr;
+  readonly where?: Expr;
   readonly unique?: boolean;
+  readonly unique_by?: readonly (readonly string[])[];
   readonly nulls?: number;
   readonly omit?: number;
   readonly round?: number;

@@ -100,7 +100,7 @@ export class FieldReader {
       const child = childOf(node, key);
       if (child && !childOf(node, needed)) problems.add(`"${key}" needs "${needed}" beside it`, child.place);
     }
-    const [count, bindings] = [childOf(node, 'count'), childOf(node, 'let')];
+    const [count, bindings, where] = ['count', 'let', 'where'].map((key) => childOf(node, key));
     const modifiers = { unique, nulls, omit, round, min, max, hidden, type, anomaly };
     const locales = localesAt(node, keys.locale);
     return {
@@ -110,6 +110,8 @@ export class FieldReader {
       count: count && readCount(count, problems),
       locales,
       ...modifiers,
+      ...(where && { where: readExpression(where, problems) }),
+      ...(keys.unique_by && { unique: true, uniqueBy: keys.unique_by }),
     };
   }
 

@@ -32,7 +32,11 @@ export interface Shape {
   readonly bindings?: Fields;
   /** Makes it an array of this many. */
   readonly count?: Count;
+  /** What must be true of `$value`. */
+  readonly where?: Expression;
   readonly unique?: boolean;
+  /** With `unique`, these combinations of an object's fields must not repeat, in place of the whole value. */
+  readonly uniqueBy?: readonly (readonly string[])[];
   readonly nulls?: number;
   readonly omit?: number;
   readonly round?: number;
