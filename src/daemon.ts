@@ -27,6 +27,7 @@ import { type ReadSchema, readDocument, Simulation } from './engine/simulation.t
 import { loadPlugins } from './generators/plugins.ts';
 import { type Imported, importSchema } from './importers/index.ts';
 import type { Recorder } from './recording/recorder.ts';
+import type { Crew } from './workers/crew.ts';
 
 /** How long the sinks get in all after a stop, and how long they may go without progress after a complete run. */
 const DRAIN_AFTER_STOP_MS = 10_000;
@@ -77,11 +78,13 @@ export class Daemon {
   readonly ports: Ports = { data: null, management: null, api: null };
   readonly controls: Controls;
   #path: string;
+  #isNative: boolean;
   readonly #settings: Settings;
   readonly #surroundings: Surroundings;
   readonly #delivery: Delivery;
   readonly #monitor: Monitor;
   readonly #recorder: Recorder | undefined;
+  readonly #crew: Crew | undefined;
   readonly #closers: (() => void | Promise<void>)[] = [];
   #specs: readonly SinkSpec[];
 
@@ -89,23 +92,29 @@ export class Daemon {
     const { simulation, delivery, settings, mode, surroundings } = parts;
     const { clock, log } = surroundings;
     this.#path = parts.path;
+    this.#isNative = parts.isNative;
     this.#settings = settings;
     this.#surroundings = surroundings;
     this.#delivery = delivery;
     this.#specs = parts.specs;
     this.#recorder = parts.recorder;
     const begunMs = clock.now();
-    const destination: Destination = {
+    const direct: Destination = {
       accept: (event) => delivery.accept(event),
       flush: () => delivery.flush(),
       room: (signal) => delivery.room(signal),
       setMasters: (masters) => delivery.setMasters(masters),
       checkRules: (rules) => checkTolerance(rules, this.#specs),
     };
+    const crew =
+      parts.Crew &&
+      new parts.Crew(settings.workers ?? 1, simulation, delivery, () => this.#specs, settings.plugin ?? []);
+    const destination = crew?.before(direct) ?? direct;
+    this.#crew = crew;
     const pace = { ...paceOf(settings, mode, simulation.settings.startMs, begunMs), endMs: parts.endMs };
     const runner =
       parts.recorder?.runnerFor(destination, delivery, pace) ?? new Runner(simulation, destination, clock, pace);
-    simulation.schedule.onSwitch = (master, source, running) => delivery.sourceChanged(master, source, running);
+    simulation.schedule.onSwitch = (...notice) => (crew ?? delivery).sourceChanged(...notice);
     this.#monitor = new Monitor(simulation, runner, clock, log);
     this.ports.data = delivery.status().find(({ port }) => port !== undefined)?.port ?? null;
     this.controls = {
@@ -117,7 +126,9 @@ export class Daemon {
       },
       schemaFile: {
         path: () => this.#path,
+        isNative: () => this.#isNative,
         follow: (path) => {
+          this.#isNative = true;
           this.#path = path;
         },
       },
@@ -159,7 +170,7 @@ export class Daemon {
       await recorder?.abandon();
       throw error;
     });
-    const daemon = new Daemon({ ...parts, delivery, recorder });
+    const daemon = new Daemon({ ...parts, isNative: file?.imported.format === 'native', delivery, recorder });
     try {
       if (mode === 'live') await daemon.#openPorts();
     } catch (error) {
@@ -240,7 +251,7 @@ export class Daemon {
 
   async #reload(): Promise<Applied> {
     const { runner, simulation } = this.controls;
-    const read = await readSchemaFile(this.#path, this.#settings);
+    const read = await readSchemaFile(this.#path, this.#isNative ? { from: 'native' } : this.#settings);
     const applied = await runner.steer(() => simulation.prepareReload(read));
     for (const warning of simulation.program.warnings) this.#surroundings.log.warn(formatProblem(warning));
     return applied;
@@ -271,6 +282,7 @@ export class Daemon {
 
 interface Parts {
   readonly path: string;
+  readonly isNative: boolean;
   readonly settings: Settings;
   readonly mode: Mode;
   readonly surroundings: Surroundings;

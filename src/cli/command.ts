@@ -48,7 +48,7 @@ export const EVENT_SETTINGS: readonly SettingName[] = [
 /** The settings that decide where events go. */
 export const OUTPUT_SETTINGS: readonly SettingName[] = [
   ...(['to', 'out', 'sinkConfig', 'model', 'format', 'csv', 'pretty', 'files', 'overwrite'] as const),
-  ...(['truth', 'replay', 'checkpoint', 'report', 'drainTimeout', 'watch', 'debug'] as const),
+  ...(['truth', 'replay', 'checkpoint', 'report', 'drainTimeout', 'workers', 'watch', 'debug'] as const),
 ];
 
 /** The schema that the argument or `--schemafile` names. A replay needs none, since its log holds one. */

@@ -8,6 +8,7 @@ import { MAX_SOURCES } from '../schema/declarations.ts';
 import type { Environment } from './sink-fibber.ts';
 
 const MINUTE_MS = 60_000;
+const MAX_WORKERS = 256;
 
 const aboveZero = (ms: number | undefined): number | undefined => (ms ? ms : undefined);
 export const interval = parsed('milliseconds above 0, or a duration such as 2s', (value) =>
@@ -80,6 +81,7 @@ export const SETTINGS = {
   noise: { flags: '--noise <percent>', schema: chance, help: 'give this share of all values a quality fault' },
   plugin: { flags: '--plugin <module>', schema: z.array(text), repeatable: true, help: 'load functions from a JavaScript file or package; repeatable' },
   shard: { flags: '--shard <i/n>', schema: shard, help: 'make only share i of n, counted from 0' },
+  workers: { flags: '--workers <n>', schema: wholeNumber(1, MAX_WORKERS), help: 'build events in this many threads; the output is the same' },
   to: { flags: '--to <url>', schema: z.array(text), repeatable: true, help: 'a sink, such as kafka://localhost:9092/events or file:out.csv; repeatable' },
   out: { flags: '-o, --out <file>', schema: text, help: 'write to this file; - is stdout' },
   sinkConfig: { flags: '-k, --sink-config <file>', schema: text, help: 'a YAML list of sinks' },
@@ -140,6 +142,9 @@ export function readSettings(
     (pair) => pair.every((name) => settings[name]) && !(pair[0] === 'csv' && settings.format === 'csv'),
   );
   if (typeof settings.rate === 'number' && settings.interval) rivals.push(['rate', 'interval']);
+  for (const rival of ['replay', 'checkpoint'] as const) {
+    if (Number(settings.workers) > 1 && settings[rival]) rivals.push(['workers', rival]);
+  }
   if (settings.rate === 'max' && settings.speed) rivals.push(['rate', 'speed']);
   for (const [one, other] of rivals)
     problems.add(`cannot be combined with ${longFlag(other)}; keep one`, { file: longFlag(one) });

@@ -45,7 +45,7 @@ export function describeRun({ simulation, runner, sinks, actualRate, uptimeMs }:
       events: count,
     })),
     injected: Object.fromEntries(flow.injected),
-    held: held.size,
+    held: held.size + held.inWorkers,
     sinks: describeSinks(sinks),
   };
 }

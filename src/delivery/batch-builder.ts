@@ -68,6 +68,10 @@ export class BatchBuilder {
     this.#needs = needs;
   }
 
+  get count(): number {
+    return this.#count;
+  }
+
   /** Returns false once the batch is full. */
   add(event: Event): boolean {
     const needs = this.#needs;

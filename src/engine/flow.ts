@@ -1,6 +1,10 @@
 import type { Event, EventOutput } from '../core/event.ts';
 import type { Shard } from './settings.ts';
 
+const WHOLE: Shard = { index: 0, count: 1 };
+const MAX_BLOCK = 256;
+const MIN_BLOCKS_EACH = 16;
+
 /** A line of the truth log: something that the simulation did on purpose. */
 export interface Injection {
   /** A fault's kind, `anomaly` or `failure`. */
@@ -40,7 +44,8 @@ export interface Track {
 /** What all tracks of one simulation share. */
 export class Flow {
   readonly startMs: number;
-  readonly shard: Shard | undefined;
+  /** Some events belong to other shards or workers. */
+  isDivided: boolean;
   output: EventOutput = { accept: () => true };
   /** Steps left before the simulation pauses. Where it pauses changes no event. */
   budget = 0;
@@ -50,20 +55,31 @@ export class Flow {
   ordinal = 0;
   /** No event is made once `ordinal` is here. */
   lastOrdinal = Number.POSITIVE_INFINITY;
+  /** The simulation pauses when `ordinal` is here. */
+  pauseOrdinal = Number.POSITIVE_INFINITY;
   /** This shard's events: before faults, and as they went out. */
   generated = 0;
   sent = 0;
   readonly injected = new Map<string, number>();
   onInjection: ((injection: Injection) => void) | undefined;
+  readonly #shard: Shard;
+  #worker = WHOLE;
 
   constructor(startMs: number, shard: Shard | undefined) {
     this.startMs = startMs;
-    this.shard = shard && shard.count > 1 ? shard : undefined;
+    this.#shard = shard ?? WHOLE;
+    this.isDivided = this.#shard.count > 1;
+  }
+
+  /** Keeps only one worker's share of this shard's events. With the index -1 it keeps none. */
+  divide(worker: Shard): void {
+    this.#worker = worker;
+    this.isDivided = true;
   }
 
   /** The ordinal of a new event. */
   takeOrdinal(): number {
-    if (this.ordinal + 1 >= this.lastOrdinal) this.budget = 0;
+    if (this.ordinal + 1 >= this.lastOrdinal || this.ordinal + 1 >= this.pauseOrdinal) this.budget = 0;
     return this.ordinal++;
   }
 
@@ -74,18 +90,16 @@ export class Flow {
     this.budget = 0;
   }
 
-  countInjection(kind: string): void {
-    this.injected.set(kind, (this.injected.get(kind) ?? 0) + 1);
+  countInjection(kind: string, count = 1): void {
+    this.injected.set(kind, (this.injected.get(kind) ?? 0) + count);
   }
 
   /** Whether this shard owns item `position` of about `total`. Items are dealt out in blocks. */
   owns(position: number, total: number): boolean {
-    const { shard } = this;
-    if (!shard) return true;
-    const block = Math.max(1, Math.min(MAX_BLOCK, Math.floor(total / (shard.count * MIN_BLOCKS_EACH))));
-    return Math.floor(position / block) % shard.count === shard.index;
+    const shard = this.#shard;
+    const worker = this.#worker;
+    const size = Math.max(1, Math.min(MAX_BLOCK, Math.floor(total / (shard.count * MIN_BLOCKS_EACH))));
+    const block = Math.floor(position / size);
+    return block % shard.count === shard.index && Math.floor(block / shard.count) % worker.count === worker.index;
   }
 }
-
-const MAX_BLOCK = 256;
-const MIN_BLOCKS_EACH = 16;

@@ -106,7 +106,7 @@ export class Producer implements Ticker, FleetListener {
     const flow = this.#flow;
     const seq = this.takeSeq(slot);
     const owned =
-      flow.shard === undefined ||
+      !flow.isDivided ||
       (this.#isSplitByIndex() ? flow.owns(this.count, this.#limit) : flow.owns(slot, fleet.declared));
     if (owned || this.#isNeededByAll())
       this.#produce(this.#place(slot, fleet.indexAt(slot), fleet.rowAt(slot), seq, now), owned);

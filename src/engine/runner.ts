@@ -2,7 +2,7 @@ import type { Clock } from '../core/clock.ts';
 import { InputError } from '../core/errors.ts';
 import type { EventOutput, MasterInfo } from '../core/event.ts';
 import type { Rule } from './faults/rule.ts';
-import type { TimedChange } from './settings.ts';
+import type { Change, TimedChange } from './settings.ts';
 import { MAX_FRUITLESS_STEPS, type Prepared, type Progress, type Simulation } from './simulation.ts';
 
 /** How long one turn may make events before the ports and sinks get theirs. */
@@ -23,6 +23,12 @@ export interface Destination extends EventOutput {
   checkRules?(rules: readonly Rule[]): void;
   /** Throws an InputError if no live change may be made now. */
   checkSteering?(): void;
+  /** Resolves when all events so far have been handed on, so that a change can follow them. */
+  settle?(): Promise<void>;
+  /** Called when a change has been made. */
+  follow?(change: Change): void;
+  /** It wants a turn at least this often. */
+  longestSleepMs?(): number;
 }
 
 /** How event time relates to wall time. None of it changes an event. */
@@ -87,6 +93,11 @@ export class Runner {
     return this.#speed;
   }
 
+  /** Whether it has been asked to stop, or has. */
+  get ending(): boolean {
+    return this.#over || this.#stopping;
+  }
+
   /** How far the events are behind their time, in milliseconds of wall time. */
   get lagMs(): number {
     const behind = this.#horizon() - this.#simulation.next;
@@ -103,7 +114,7 @@ export class Runner {
 
   /** Applies a change at the next event time at which nothing has been made. Rejects with `prepare`'s error. */
   steer(prepare: Request['prepare']): Promise<Applied> {
-    if (this.#over || this.#stopping) return Promise.reject(new InputError('the run is ending'));
+    if (this.ending) return Promise.reject(new InputError('the run is ending'));
     return new Promise((resolve, reject) => {
       this.#destination.checkSteering?.();
       if (this.#script.length > 0) throw new InputError('a replay cannot be steered until it is through');
@@ -211,11 +222,8 @@ export class Runner {
     if (this.#stopping || (this.#requests.length > 0 && this.#mayOverrun())) return this.#clock.sleep(0);
     const { signal } = this.#wake;
     const dueMs = Math.min(simulation.next, limitMs - 1);
-    if (caughtUp)
-      await this.#clock.sleep(
-        Number.isFinite(dueMs) ? Math.ceil((dueMs - this.#horizon()) / this.#speed) || 0 : dueMs,
-        signal,
-      );
+    const waitMs = Number.isFinite(dueMs) ? Math.ceil((dueMs - this.#horizon()) / this.#speed) || 0 : dueMs;
+    if (caughtUp) await this.#clock.sleep(Math.min(waitMs, this.#destination.longestSleepMs?.() ?? waitMs), signal);
     await this.#destination.room(signal);
   }
 
@@ -230,10 +238,13 @@ export class Runner {
   async #apply({ change, masters, rules, commit }: Prepared): Promise<Applied> {
     const { settings, frontier } = this.#simulation;
     if (rules) this.#destination.checkRules?.(rules);
+    await this.#destination.settle?.();
     if (masters) await this.#destination.setMasters(masters);
     const time = settings.startMs + frontier;
     await this.onChange?.({ time, change });
-    return { time, result: commit() };
+    const result = commit();
+    this.#destination.follow?.(change);
+    return { time, result };
   }
 }
 

@@ -143,11 +143,14 @@ export class Simulation {
         held.run(flow);
         continue;
       }
+      if (flow.ordinal >= flow.pauseOrdinal) return 'full';
       let first = tracks[0];
       let time = first.next;
       for (let i = 1; i < tracks.length; i++) {
         const { next } = tracks[i];
-        if (next < time) [first, time] = [tracks[i], next];
+        if (next >= time) continue;
+        first = tracks[i];
+        time = next;
       }
       if (time >= until) {
         if (until !== Number.POSITIVE_INFINITY) this.frontier = Math.max(this.frontier, until);

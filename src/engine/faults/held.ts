@@ -17,6 +17,8 @@ export class HeldEvents implements Track {
   next = Number.POSITIVE_INFINITY;
   /** How many events were not held because there was no room. */
   overflow = 0;
+  /** How many events worker threads hold for this run. */
+  inWorkers = 0;
   readonly #startMs: number;
   readonly #heap = new Heap<Held>(({ event: a, order }, { event: b, order: other }) =>
     a.sentAt === b.sentAt ? order < other : a.sentAt < b.sentAt,
