@@ -24,6 +24,8 @@ export interface CliCommand {
   readonly settings: readonly SettingName[];
   /** Flags of its own, with their help. They reach `run` unchecked, in `own`. */
   readonly flags?: Readonly<Record<string, string>>;
+  /** Those of its own flags, by their names in `own`, that may be given several times. Each is a list. */
+  readonly repeatable?: readonly string[];
   /** Each is a command line without the program's name. */
   readonly examples: readonly string[];
   /** Gives the exit code. Bad input is thrown as an InputError. */

@@ -12,8 +12,9 @@ import { generate } from './generate.ts';
 import { init } from './init.ts';
 import { profile } from './profile.ts';
 import { run } from './run.ts';
+import { verify } from './verify.ts';
 
-export const cliCommands: readonly CliCommand[] = [run, generate, check, convert, init, profile];
+export const cliCommands: readonly CliCommand[] = [run, generate, check, convert, init, profile, verify];
 
 function examplesText(examples: readonly string[]): string {
   return `\nExamples:\n${examples.map((example) => `  headwater ${example}`).join('\n')}`;
@@ -40,7 +41,11 @@ function register(program: Command, command: CliCommand, host: Host, onExit: (co
       given[name] = repeatable ? [...((given[name] as unknown[]) ?? []), value] : value;
     });
   }
-  for (const [flags, help] of Object.entries(command.flags ?? {})) sub.option(flags, help);
+  for (const [flags, help] of Object.entries(command.flags ?? {})) {
+    const option = new Option(flags, help);
+    const isRepeatable = command.repeatable?.includes(option.attributeName());
+    sub.addOption(isRepeatable ? option.argParser<string[]>((value, earlier = []) => [...earlier, value]) : option);
+  }
   sub.action(async () => {
     await loadDotEnv(host.env);
     const settings = readSettings(command.settings, given, host.env);

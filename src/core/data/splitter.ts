@@ -18,6 +18,12 @@ export abstract class Splitter<Item> {
   /** Adds the whole records in `text` to `items`, and returns how many characters they took. */
   protected abstract scan(text: string, isLast: boolean, items: Item[]): number;
 
+  /** The records of a whole text, as its pieces come. */
+  async *split(text: AsyncIterable<string>): AsyncIterable<Item[]> {
+    for await (const piece of text) yield this.push(piece, false);
+    yield this.push('', true);
+  }
+
   /** The records that `piece` completes. */
   push(piece: string, isLast: boolean): Item[] {
     const items: Item[] = [];
