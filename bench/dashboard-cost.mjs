@@ -1,6 +1,6 @@
 // What an open dashboard costs the stream, in the daemon's CPU time for each event. In each round two new daemons run
-// side by side at full speed, so both meet the same load on the machine, and Chromium has the page of one of them open.
-// It fails if the median round costs 5% or more.
+// side by side at full speed. Both are measured, then Chromium opens the page of one, and both are measured again.
+// The other daemon shows how the machine's own speed changed meanwhile. It fails if the median round costs 5% or more.
 //
 //   npm run build && node bench/dashboard-cost.mjs [ROUNDS] [SOURCES] [PERCENT_OF_EVENTS_WITH_A_FAULT]
 import { spawn } from 'node:child_process';
@@ -15,8 +15,8 @@ import { launchChromium } from '../scripts/chromium.mjs';
 
 const MAIN = fileURLToPath(new URL('../dist/main.js', import.meta.url));
 const LIMIT = 0.05;
-const WARM_UP_MS = 4000;
-const MEASURE_MS = 8000;
+const WARM_UP_MS = 3000;
+const MEASURE_MS = 5000;
 /** Loaded into each daemon, to tell its CPU time when asked. */
 const CPU_REPORTER = "data:text/javascript,process.on('message',()=>process.send(process.cpuUsage()))";
 
@@ -89,22 +89,21 @@ async function pageLoad(page) {
   return ((await busyMs()) - before) / (MEASURE_MS / 1000);
 }
 
-async function round(browser, watchesFirst) {
+async function round(browser) {
   const daemons = await Promise.all([startDaemon(), startDaemon()]);
-  const [watched, alone] = watchesFirst ? daemons : daemons.toReversed();
+  const measure = () => daemons.map(nanosecondsPerEvent);
   const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
-  await page.goto(watched.url);
+  await sleep(WARM_UP_MS);
+  const [before, otherBefore] = await Promise.all(measure());
+  await page.goto(daemons[0].url);
   // The tap is at work once the chart and the tail have data.
   await page.locator('#series-caption', { hasText: 'Latest' }).waitFor();
   await page.locator('#tail-list li').first().waitFor();
   await sleep(WARM_UP_MS);
-  const [open, closed, pageMs] = await Promise.all([
-    nanosecondsPerEvent(watched),
-    nanosecondsPerEvent(alone),
-    pageLoad(page),
-  ]);
+  const [open, otherAfter, pageMs] = await Promise.all([...measure(), pageLoad(page)]);
   await page.close();
   for (const { child } of daemons) child.kill('SIGKILL');
+  const closed = (before * otherAfter) / otherBefore;
   return { open, closed, pageMs, cost: 1 - closed / open };
 }
 
@@ -116,7 +115,7 @@ const describe = ({ closed, open, cost, pageMs }) =>
 const browser = await launchChromium();
 const results = [];
 for (let i = 0; i < rounds; i++) {
-  results.push(await round(browser, i % 2 === 0));
+  results.push(await round(browser));
   console.log(`round ${i + 1}: ${describe(results.at(-1))}`);
 }
 await browser.close();

@@ -30,6 +30,12 @@ export interface Injection {
   readonly source?: number;
 }
 
+export interface InjectionListener {
+  (injection: Injection): void;
+  /** False lets the engine skip describing what struck this source's events. */
+  wants?(source: number): boolean;
+}
+
 /**
  * Anything that has work at certain times. Times in the engine are whole milliseconds since the start of the run.
  * Of the tracks that are due at one time, the first in the simulation's list runs first.
@@ -61,7 +67,7 @@ export class Flow {
   generated = 0;
   sent = 0;
   readonly injected = new Map<string, number>();
-  onInjection: ((injection: Injection) => void) | undefined;
+  onInjection: InjectionListener | undefined;
   readonly #shard: Shard;
   #worker = WHOLE;
 

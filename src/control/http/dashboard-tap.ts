@@ -1,7 +1,7 @@
 import type { Clock } from '../../core/clock.ts';
 import type { Event, EventOutput } from '../../core/event.ts';
 import { toJson } from '../../core/json.ts';
-import type { Injection } from '../../engine/flow.ts';
+import type { InjectionListener } from '../../engine/flow.ts';
 import type { Producer } from '../../engine/producer.ts';
 import type { Simulation } from '../../engine/simulation.ts';
 import { keepLatest, Sampler } from './dashboard-sampler.ts';
@@ -74,10 +74,12 @@ export class Tap {
     this.#attached = new AbortController();
     const { signal } = this.#attached;
     const earlier = flow.onInjection;
-    const listener = (injection: Injection): void => {
+    const listener: InjectionListener = (injection) => {
       earlier?.(injection);
       for (const trace of this.#traces) trace.addInjection(injection);
     };
+    // An earlier listener, such as the truth log, must go on hearing everything.
+    if (!earlier) listener.wants = (source) => this.#traces.some((trace) => trace.source === source);
     flow.onInjection = listener;
     simulation.tap = (output) => this.#before(output);
 

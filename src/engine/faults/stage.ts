@@ -78,7 +78,9 @@ export class FaultStage {
     if (!this.#owned) return;
     const { source, seq } = this.#event;
     this.#flow.countInjection(kind);
-    this.#flow.onInjection?.({ kind, id: eventId(this.#masterName, source, seq), time: this.#scheduledAt, ...details });
+    const { onInjection } = this.#flow;
+    if (onInjection?.wants?.(source) === false) return;
+    onInjection?.({ kind, id: eventId(this.#masterName, source, seq), time: this.#scheduledAt, ...details });
   }
 
   /** The target and its place in `value`. A lasting fault chooses by the source, any other by the event. */
