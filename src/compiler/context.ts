@@ -22,6 +22,8 @@ export type Target =
       readonly kind: 'rows';
       /** It may shrink until compiling ends, and the mock API may change it. */
       size(): number;
+      /** The records that count on its size: they take rows by position, or each row once. */
+      readonly sizeUsers: Set<string>;
       /** Reads whole rows, or one field of them. */
       reader(field?: string): Reader<(position: number) => unknown>;
     }

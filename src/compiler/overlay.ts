@@ -1,6 +1,20 @@
+import { fieldOf } from '../core/columns.ts';
+import { isRecord } from '../core/data/restore.ts';
 import { hiddenKey } from './values.ts';
 
 type Row = Record<string | symbol, unknown>;
+
+/** `value` with the hidden fields of `older`, at every depth. A new element of a list takes those of the first. */
+function withHidden(value: unknown, older: unknown): unknown {
+  if (Array.isArray(value) && Array.isArray(older))
+    return value.map((item, i) => withHidden(item, older[i] ?? older[0]));
+  if (!isRecord(value) || !isRecord(older)) return value;
+  const shown = Object.entries(value).map(([name, inner]) => [name, withHidden(inner, fieldOf(older, name))]);
+  return Object.fromEntries([
+    ...shown,
+    ...Object.getOwnPropertySymbols(older).map((key) => [key, (older as Row)[key]]),
+  ]);
+}
 
 /** Edits over a pool's generated rows. Its memory grows with the edits, not with the pool. */
 export class Overlay {
@@ -38,9 +52,8 @@ export class Overlay {
   /** Replaces the row at `position`, or adds one if that is `size`. Hidden fields keep their generated values. */
   put(position: number, row: Readonly<Record<string, unknown>>): void {
     const index = this.#indexAt(position);
-    const older = this.at(Math.min(position, this.size - 1)) as Row;
-    const hidden = Object.getOwnPropertySymbols(older).map((key) => [key, older[key]]);
-    this.#replaced.set(index, { ...row, ...Object.fromEntries(hidden) });
+    const older = this.size > 0 ? this.at(Math.min(position, this.size - 1)) : this.#generate(0);
+    this.#replaced.set(index, withHidden(row, older) as Row);
     if (index === this.#indexes) this.#indexes++;
   }
 

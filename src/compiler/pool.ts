@@ -35,6 +35,7 @@ export class Pool implements Distinctness {
   readonly referred = new Set<Pool>();
   /** The names of the other records that refer to it. */
   readonly users = new Set<string>();
+  readonly sizeUsers = new Set<string>();
   readonly #surroundings: Surroundings;
   readonly #key: Key;
   readonly #locales: readonly string[];

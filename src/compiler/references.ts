@@ -121,6 +121,8 @@ export function referenceValue(
   }
   if (target.kind === 'rows') {
     const { type, read } = target.reader(field);
+    if (record.name !== name && (form === 'row' || readStrategy(rest).name === 'unique'))
+      target.sizeUsers.add(record.name);
     const position =
       form === 'row'
         ? js`${unit.use(positionWithin(name, target))}(${numberCode(rest[0], unit)})`

@@ -14,7 +14,9 @@ export interface Controls {
   };
   readonly schemaFile: {
     path(): string;
-    /** From now on, reloads read this file. */
+    /** Whether it was read as it is written, with no importer between. */
+    isNative(): boolean;
+    /** From now on, reloads read this native file. */
     follow(path: string): void;
   };
   /** Events a second over the last few seconds. */

@@ -41,6 +41,11 @@ export class RefEdits {
     if (edit.row === null && pool.size() === 1 && pool.users.size > 0) {
       throw new InputError(`this is the last row of "${ref}", and ${[...pool.users].join(', ')} refer to it`);
     }
+    if (edit.row === null && pool.sizeUsers.size > 0) {
+      throw new InputError(
+        `"${ref}" cannot lose a row: row() or 'unique' in ${[...pool.sizeUsers].join(', ')} needs them all`,
+      );
+    }
     const { type } = pool.reader();
     const checked = { ...edit, row: edit.row === null ? null : conform(restore(edit.row, type), type) };
     return () => {

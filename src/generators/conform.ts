@@ -50,7 +50,10 @@ function copyAs(value: unknown, type: DataType, depth: number): unknown {
       if (Object.keys(value).some((key) => !type.fields.some(({ name }) => name === key))) return undefined;
       const own = (name: string): unknown => (Object.hasOwn(value, name) ? value[name] : undefined);
       return Object.fromEntries(
-        type.fields.map((field) => [field.name, conform(own(field.name), field.type, depth + 1)]),
+        type.fields.map(({ name, type: inner, optional }) => [
+          name,
+          optional && own(name) === undefined ? undefined : conform(own(name), inner, depth + 1),
+        ]),
       );
     }
     case 'any':

@@ -35,7 +35,7 @@ function open(input: SchemaInput): SchemaFile {
 }
 
 /** Undefined for a native schema, and for a file that nothing recognizes. */
-function importerOf(file: SchemaFile, from: string | undefined): Importer | undefined {
+export function importerOf(file: SchemaFile, from: string | undefined): Importer | undefined {
   if (from === undefined) {
     const root = new Problems().attempt(file.document);
     return isNative(root, file.text) ? undefined : importers.find((known) => known.recognizes(root, file.text));

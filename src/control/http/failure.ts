@@ -33,16 +33,27 @@ export interface Failure {
   readonly errors: readonly Finding[];
 }
 
+/** A missing key has no place of its own, so its problem stands at the mapping that lacks it. */
+function findingOf({ message, place }: Problem): Finding {
+  if (place?.line !== undefined) return { message, line: place.line, column: place.column };
+  const at = fieldOfPlace(place);
+  const missing = at === undefined ? undefined : /^(\w+) is missing/.exec(message)?.[1];
+  return {
+    message,
+    field: (missing && at?.split('.').at(-1) !== missing ? [at, missing].filter(Boolean).join('.') : at) || undefined,
+  };
+}
+
 export function findingsOf(problems: readonly Problem[]): Finding[] {
-  return problems
-    .slice(0, MAX_LISTED_PROBLEMS)
-    .map(({ message, place }) => ({ message, field: fieldOfPlace(place), line: place?.line, column: place?.column }));
+  return problems.slice(0, MAX_LISTED_PROBLEMS).map(findingOf);
 }
 
 function describeFinding({ message, field, line, column = 1 }: Finding): string {
   if (line !== undefined) return `line ${line}, column ${column}: ${message}`;
-  return field === undefined || message.startsWith(field) || message.includes(`"${field}"`)
-    ? message
+  if (field === undefined || message.startsWith(field) || message.includes(`"${field}"`)) return message;
+  const key = field.slice(field.lastIndexOf('.') + 1);
+  return message.startsWith(`${key}:`) || message.startsWith(`${key} is`)
+    ? field + message.slice(key.length)
     : `${field}: ${message}`;
 }
 

@@ -9,8 +9,9 @@ export function fieldPlace(path: readonly (string | number)[]): Place {
   return { file: FIELD_MARK + path.join('.') };
 }
 
+/** The path, which is empty for the request as a whole. */
 export function fieldOfPlace(place: Place | undefined): string | undefined {
-  return (place?.file.startsWith(FIELD_MARK) && place.file.slice(FIELD_MARK.length)) || undefined;
+  return place?.file.startsWith(FIELD_MARK) ? place.file.slice(FIELD_MARK.length) : undefined;
 }
 
 /** A document from parsed JSON, in which the place of each value is its path. */

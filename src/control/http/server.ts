@@ -8,10 +8,14 @@ import type { Logger } from '../../core/log.ts';
 import { decodeText } from '../../core/text.ts';
 import type { Access } from '../access.ts';
 import type { Controls } from '../controls.ts';
+import { addApiDocs } from './api-docs.ts';
 import { commandRoutes } from './command-routes.ts';
 import { addDashboard } from './dashboard.ts';
 import { failureOf, HttpError, statusOf } from './failure.ts';
+import { generateRoute } from './generate.ts';
 import { addGuards } from './guards.ts';
+import { mockRoutes } from './mock/routes.ts';
+import { operationRoutes } from './operations.ts';
 import { addRoute, JSON_TYPE, METHODS } from './route.ts';
 import { Sandbox } from './sandbox/sandbox.ts';
 import { schemaRoutes } from './schema/routes.ts';
@@ -59,9 +63,15 @@ export class HttpPort {
     app.setNotFoundHandler(({ method, url }, reply) => this.#fail(this.#noRoute(method, url, reply), reply));
     addGuards(app, access, origins);
 
-    const routes = [...commandRoutes(controls), ...schemaRoutes(controls, this.#sandbox, plugins)];
+    const routes = [
+      ...mockRoutes(controls, clock),
+      ...schemaRoutes(controls, this.#sandbox, plugins),
+      ...commandRoutes(controls),
+      generateRoute(this.#sandbox, clock),
+      ...operationRoutes(controls),
+    ];
     for (const route of routes) addRoute(app, route);
-    // Pages are plug-ins, registered here, behind the guards.
+    addApiDocs(app, routes, controls);
     addDashboard(app, controls.simulation, clock);
   }
 
@@ -98,7 +108,8 @@ export class HttpPort {
   }
 
   #asRefusal(error: unknown): InputError {
-    if (error instanceof InputError) return error;
+    if (error instanceof InputError)
+      return this.#parts.controls.runner.ending ? new HttpError(503, error.problems) : error;
     const { statusCode = 500 } = error as Partial<FastifyError>;
     if (statusCode === 413) return new HttpError(413, `a body may have ${MAX_BODY_BYTES} bytes`);
     if (statusCode < 500) return new HttpError(statusCode, messageOf(error));

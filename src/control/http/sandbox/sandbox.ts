@@ -1,8 +1,10 @@
 // Schemas from the network are first run in a thread with limits, so that none can stall or exhaust the daemon.
 import { Worker } from 'node:worker_threads';
 import type { Clock } from '../../../core/clock.ts';
+import { packagePath } from '../../../core/package-path.ts';
 import { formatDuration } from '../../../core/units.ts';
 import { HttpError } from '../failure.ts';
+import { Turns } from '../turns.ts';
 import type { Answer, Jobs } from './worker.ts';
 
 export const JOB_TIME_LIMIT_MS = 10_000;
@@ -14,8 +16,8 @@ const IDLE_MS = 60_000;
 /** Runs one job at a time, which leaves the other cores to the stream. */
 export class Sandbox {
   readonly #clock: Clock;
+  readonly #turns = new Turns();
   #worker: Worker | undefined;
-  #queue: Promise<unknown> = Promise.resolve();
   #waiting = 0;
   #idle = new AbortController();
   #closed = false;
@@ -33,10 +35,8 @@ export class Sandbox {
       throw new HttpError(429, `${MAX_WAITING_JOBS} requests are waiting; try again shortly`);
     this.#waiting++;
     this.#idle.abort();
-    const answered = this.#queue.then(() => this.#ask({ name, input }));
-    this.#queue = answered.catch(() => {});
     try {
-      const answer = await answered;
+      const answer = await this.#turns.take(() => this.#ask({ name, input }));
       if ('result' in answer) return answer.result as Awaited<ReturnType<Jobs[Name]>>;
       throw new HttpError(answer.status, answer.problems, answer.extra);
     } finally {
@@ -78,7 +78,7 @@ export class Sandbox {
 
   #hire(): Worker {
     const resourceLimits = { maxOldGenerationSizeMb: JOB_MEMORY_LIMIT_MB };
-    const worker = new Worker(new URL('./worker.js', import.meta.url), { resourceLimits });
+    const worker = new Worker(packagePath('dist/control/http/sandbox/worker.js'), { resourceLimits });
     this.#worker = worker;
     return worker.on('error', () => {
       if (this.#worker === worker) this.#worker = undefined;

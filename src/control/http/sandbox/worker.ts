@@ -2,9 +2,10 @@
 import { parentPort } from 'node:worker_threads';
 import { InputError, type Problem } from '../../../core/errors.ts';
 import { HttpError, statusOf } from '../failure.ts';
+import { generate } from './generate.ts';
 import { preview } from './preview.ts';
 
-const jobs = { preview };
+const jobs = { generate, preview };
 
 export type Jobs = typeof jobs;
 export type Answer =

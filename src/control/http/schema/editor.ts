@@ -1,13 +1,15 @@
 // A change to the schema is tried in the sandbox, then applied live, then saved. One change is made at a time.
-import { InputError, type Problem } from '../../../core/errors.ts';
-import { parseYaml } from '../../../core/yaml.ts';
+import { InputError } from '../../../core/errors.ts';
 import { readDocument } from '../../../engine/simulation.ts';
+import { schemaFile as openText } from '../../../importers/context.ts';
+import { importerOf } from '../../../importers/index.ts';
 import type { Controls } from '../../controls.ts';
 import { findingsOf, HttpError, reworded } from '../failure.ts';
 import type { Preview } from '../sandbox/preview.ts';
 import type { Sandbox } from '../sandbox/sandbox.ts';
+import { Turns } from '../turns.ts';
 import { byField, type Changes, editRecords } from './edit.ts';
-import { type Draft, draftOf, isNative, saveAfter, versionOf } from './file.ts';
+import { type Draft, draftOf, saveAfter, versionOf } from './file.ts';
 
 /** How many events of each Master a changed schema must make without an error. */
 const TRIAL_ROWS = 20;
@@ -16,7 +18,7 @@ export class SchemaEditor {
   readonly #controls: Controls;
   readonly #sandbox: Sandbox;
   readonly #plugins: readonly string[];
-  #turn: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Turns();
 
   constructor(controls: Controls, sandbox: Sandbox, plugins: readonly string[]) {
     this.#controls = controls;
@@ -29,14 +31,9 @@ export class SchemaEditor {
     return this.#controls.simulation.program.schema.files;
   }
 
-  draft(): Promise<Draft> {
-    const { schemaFile, simulation } = this.#controls;
-    return draftOf(schemaFile.path(), simulation.program.schema);
-  }
-
   /** Changes nothing. Rejects with the problems of `text`. */
-  async preview(text: string, rows: number): Promise<Preview> {
-    return this.#try({ ...(await this.draft()), text }, rows);
+  preview(text: string, rows: number): Promise<Preview> {
+    return this.#try({ ...draftOf(this.#controls), text }, rows);
   }
 
   /** With `version`, the text is replaced only if it is still that one. */
@@ -64,9 +61,7 @@ export class SchemaEditor {
   }
 
   #inTurn<T>(step: (draft: Draft) => Promise<T>): Promise<T> {
-    const done = this.#turn.then(async () => step(await this.draft()));
-    this.#turn = done.catch(() => {});
-    return done;
+    return this.#turns.take(() => step(draftOf(this.#controls)));
   }
 
   #try(draft: Draft, rows: number): Promise<Preview> {
@@ -76,10 +71,12 @@ export class SchemaEditor {
 
   async #apply(draft: Draft) {
     const { runner, simulation, schemaFile } = this.#controls;
-    const warnings: readonly Problem[] = (await this.#try(draft, TRIAL_ROWS)).warnings;
-    if (!(await isNative(draft)))
-      throw new InputError('this would be read back as another format; put its records under "records"');
-    const read = readDocument(parseYaml(draft.text, draft.path), this.#files);
+    const { warnings } = await this.#try(draft, TRIAL_ROWS);
+    const file = openText(draft.path, draft.text);
+    const foreign = importerOf(file, undefined);
+    if (foreign)
+      throw new InputError(`saved like this, it would be read as ${foreign.name}; put the records under "records"`);
+    const read = readDocument(file.document(), this.#files);
     const { time } = await saveAfter(draft, () => runner.steer(() => simulation.prepareReload(read)));
     schemaFile.follow(draft.path);
     return { ok: true, time, file: draft.path, version: versionOf(draft.text), warnings: findingsOf(warnings) };

@@ -12,14 +12,12 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { parse, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { stringify } from 'yaml';
+import { toNode } from '../../../core/document.ts';
+import { packagePath } from '../../../core/package-path.ts';
 import { describeFileError, readTextFile } from '../../../core/text.ts';
-import { importSchema } from '../../../importers/index.ts';
-import type { Schema } from '../../../schema/model.ts';
+import { printYaml } from '../../../importers/print.ts';
+import type { Controls } from '../../controls.ts';
 import { ConflictError } from '../../errors.ts';
-
-const BUNDLED_FOLDER = fileURLToPath(new URL('../../../../schemas/', import.meta.url));
 
 /** A schema as native text, and the file that a change to it goes to. */
 export interface Draft {
@@ -29,15 +27,6 @@ export interface Draft {
 
 export function versionOf(text: string): string {
   return `"${createHash('sha256').update(text).digest('base64url').slice(0, 22)}"`;
-}
-
-/** Whether loading this text from this file gives the document as it is written, with no importer between. */
-export async function isNative({ text, path }: Draft): Promise<boolean> {
-  try {
-    return (await importSchema({ text, name: path })).format === 'native';
-  } catch {
-    return false;
-  }
 }
 
 /** A name in the working folder that no file has. */
@@ -50,14 +39,14 @@ function freePath(original: string): string {
 }
 
 /** The text is the file's as it is now, so that saving loses nothing that was typed there since it was loaded. */
-export async function draftOf(path: string, running: Schema): Promise<Draft> {
-  const isFile = statSync(path, { throwIfNoEntry: false })?.isFile() && !path.startsWith('/dev/');
-  const text = isFile ? readTextFile(path) : undefined;
-  if (text !== undefined && (await isNative({ text, path }))) {
-    if (!realpathSync(path).startsWith(BUNDLED_FOLDER)) return { text, path };
-    if (running.files.length === 0) return { text, path: freePath(path) };
+export function draftOf({ schemaFile, simulation }: Controls): Draft {
+  const path = schemaFile.path();
+  const { files, resolved } = simulation.program.schema;
+  if (schemaFile.isNative() && statSync(path, { throwIfNoEntry: false })?.isFile() && !path.startsWith('/dev/stdin')) {
+    if (!realpathSync(path).startsWith(packagePath('schemas/'))) return { text: readTextFile(path), path };
+    if (files.length === 0) return { text: readTextFile(path), path: freePath(path) };
   }
-  return { text: stringify(running.resolved, { lineWidth: 0, aliasDuplicateObjects: false }), path: freePath(path) };
+  return { text: printYaml(toNode(resolved, { file: path })), path: freePath(path) };
 }
 
 /** Saves `draft` if `apply` succeeds. The text is on disk before, so what cannot be saved is not applied. */

@@ -10,7 +10,7 @@ import { fieldPlace } from '../fields.ts';
 import { parseObject, type Route, readQuery } from '../route.ts';
 import type { Sandbox } from '../sandbox/sandbox.ts';
 import { SchemaEditor } from './editor.ts';
-import { versionOf } from './file.ts';
+import { draftOf, versionOf } from './file.ts';
 import { findRecord, postedRecords, type Records, runningRecords, shown, type Written } from './records.ts';
 
 const YAML_TYPE = 'application/yaml; charset=utf-8';
@@ -104,8 +104,8 @@ export function schemaRoutes(controls: Controls, sandbox: Sandbox, plugins: read
         type: YAML_TYPE,
         summary: "The schema's text, with its version as the ETag.",
       },
-      async handle({ reply }) {
-        const { text } = await editor.draft();
+      handle({ reply }) {
+        const { text } = draftOf(controls);
         reply.header('etag', versionOf(text));
         return text;
       },
