@@ -170,11 +170,19 @@ export class Daemon {
       await recorder?.abandon();
       throw error;
     });
-    const daemon = new Daemon({ ...parts, isNative: file?.imported.format === 'native', delivery, recorder });
+    const threads = (settings.workers ?? 1) > 1 ? await import('./workers/crew.ts') : undefined;
+    const daemon = new Daemon({
+      ...parts,
+      isNative: file?.imported.format === 'native',
+      delivery,
+      recorder,
+      Crew: threads?.Crew,
+    });
     try {
       if (mode === 'live') await daemon.#openPorts();
     } catch (error) {
       await daemon.#closePorts();
+      await daemon.#crew?.finish();
       await delivery.close({ timeoutMs: 0, signal: AbortSignal.abort() });
       await recorder?.abandon();
       throw error;
@@ -195,8 +203,9 @@ export class Daemon {
     void this.#delivery.ended.then(() => runner.stop());
 
     const thrown = await runner.run().catch((error) => error);
+    const failure = await this.#crew?.finish();
     await this.#drain(over.signal);
-    const error = thrown ?? this.#recorder?.failure;
+    const error = thrown ?? failure ?? this.#recorder?.failure;
     over.abort();
     await Promise.all(helpers);
     await this.#closePorts();
@@ -269,8 +278,11 @@ export class Daemon {
 
   async #addSink(spec: SinkSpec): Promise<void> {
     checkTolerance(this.controls.simulation.faults.rules, [spec]);
-    await this.#delivery.add(spec);
-    this.#specs = [...this.#specs, spec];
+    const add = async (): Promise<void> => {
+      await this.#delivery.add(spec);
+      this.#specs = [...this.#specs, spec];
+    };
+    await (this.#crew?.whilePaused(add) ?? add());
   }
 
   async #removeSink(name: string): Promise<SinkStatus> {
@@ -291,4 +303,6 @@ interface Parts {
   readonly specs: readonly SinkSpec[];
   readonly endMs: number | undefined;
   readonly recorder: Recorder | undefined;
+  /** Loaded only for `--workers`. */
+  readonly Crew: typeof Crew | undefined;
 }

@@ -11,12 +11,31 @@ import type { Terminal } from './terminal.ts';
 
 export const grouped = (count: number): string => String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');
 
+const BAR_WIDTH = 20;
+
+/** A bar and the time left, for a run whose Masters all have a count. */
+function completion({ simulation: { schedule }, uptimeMs }: Controls): string[] {
+  const roots = schedule.producers.filter(({ lineage }) => !lineage);
+  const sum = (of: (producer: (typeof roots)[number]) => number): number =>
+    roots.reduce((total, one) => total + of(one), 0);
+  const share = sum(({ count }) => count) / sum(({ master }) => master.count ?? Number.NaN);
+  if (!(share > 0)) return [];
+  const leftMs = Math.ceil((uptimeMs() * (1 - share)) / share / 1000) * 1000;
+  const bar = '#'.repeat(Math.floor(share * BAR_WIDTH)).padEnd(BAR_WIDTH, '.');
+  return [
+    `[${bar}] ${Math.floor(share * 100)}%`,
+    `${leftMs > 120_000 ? `${Math.round(leftMs / 60_000)}m` : `${leftMs / 1000}s`} left`,
+  ];
+}
+
 /** Shows one line of figures, unless the events themselves are scrolling past on the same screen. */
-export function showProgress({ simulation, runner, sinks, actualRate }: Controls, terminal: Terminal): void {
+export function showProgress(controls: Controls, terminal: Terminal): void {
+  const { simulation, runner, sinks, actualRate } = controls;
   const statuses = sinks.status().filter(({ port }) => port === undefined);
   if (process.stdout.isTTY && statuses.some(({ type }) => type === 'stdout')) return;
   const { running, total } = sourceCounts(countedFleets(simulation));
   const parts = [
+    ...completion(controls),
     `${grouped(simulation.flow.generated)} events`,
     `${grouped(actualRate())}/s`,
     `${running}/${total} sources`,
