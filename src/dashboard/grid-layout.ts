@@ -15,7 +15,7 @@ export interface Layout {
 
 /** The largest cells that fit. Rows hold a multiple of five or ten where they can, so that ids are easy to find. */
 export function layOut(cells: number, width: number): Layout {
-  for (let pitch = MAX_PITCH; ; pitch--) {
+  for (let pitch = Math.max(MIN_PITCH, Math.min(MAX_PITCH, width)); ; pitch--) {
     const room = Math.max(1, Math.floor(width / pitch));
     const columns = room < 5 ? room : room - (room % 5);
     const height = Math.ceil(cells / columns) * pitch;

@@ -13,11 +13,12 @@ function describe(sink: Sink): HTMLElement {
   const outcomes = (['delivered', 'pending', 'failed', 'dropped'] as const)
     .filter((outcome) => outcome === 'delivered' || sink[outcome] > 0)
     .map((outcome) => `${formatCount(sink[outcome])} ${outcome}`);
+  const health = state === 'ready' && sink.failed > 0 ? 'has failures' : state;
   const title = make('h3', '', name, make('span', 'muted', name === type ? '' : ` ${type}`));
   const item = make(
     'li',
     '',
-    make('div', 'row', title, make('span', `badge ${toneOf(sink)}`, state)),
+    make('div', 'row', title, make('span', `badge ${toneOf(sink)}`, health)),
     make('p', 'muted small', outcomes.join(' · ')),
   );
   if (type === 'data-port' && sink.dropped > 0) item.append(make('p', 'muted small', 'It drops what no client reads.'));
