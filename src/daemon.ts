@@ -1,4 +1,6 @@
 // The only wiring: builds the parts of a run, starts them, and stops them in reverse.
+
+import { loadSchema } from './analysis/load-schema.ts';
 import {
   DEFAULT_PORTS,
   endOf,
@@ -25,7 +27,7 @@ import type { SinkSpec } from './delivery/spec.ts';
 import { type Applied, type Destination, Runner } from './engine/runner.ts';
 import { type ReadSchema, readDocument, Simulation } from './engine/simulation.ts';
 import { loadPlugins } from './generators/plugins.ts';
-import { type Imported, importSchema } from './importers/index.ts';
+import type { Imported } from './importers/index.ts';
 import type { Recorder } from './recording/recorder.ts';
 import type { Crew } from './workers/crew.ts';
 
@@ -61,7 +63,7 @@ export async function readSchemaFile(
   path: string,
   settings: Settings = {},
 ): Promise<ReadSchema & { imported: Imported }> {
-  const imported = await importSchema({ path }, settings);
+  const imported = await loadSchema({ path }, settings);
   const { schema, problems } = readDocument(imported.document, true);
   return { schema: { ...schema, files: [...imported.files, ...schema.files] }, problems, imported };
 }

@@ -1,4 +1,6 @@
 // The library's whole public surface.
+
+import { loadSchema } from './analysis/load-schema.ts';
 import { runSettingsOf } from './config/run.ts';
 import { readSettings } from './config/settings.ts';
 import { systemClock } from './core/clock.ts';
@@ -7,7 +9,7 @@ import type { Event } from './core/event.ts';
 import { suggestion } from './core/suggest.ts';
 import { stallError } from './engine/runner.ts';
 import { readDocument, Simulation } from './engine/simulation.ts';
-import { importSchema, type SchemaInput } from './importers/index.ts';
+import type { SchemaInput } from './importers/index.ts';
 
 export { InputError };
 
@@ -55,7 +57,7 @@ async function simulate(schema: string | object, options: GenerateOptions): Prom
       throw new InputError(`unknown option "${name}"${suggestion(name, OPTIONS)}`);
   }
   const settings = readSettings(OPTIONS, { ...options, locale: options.locale && String(options.locale) }, {});
-  const { document, warnings } = await importSchema(inputOf(schema), settings);
+  const { document, warnings } = await loadSchema(inputOf(schema), settings);
   for (const warning of warnings) process.emitWarning(formatProblem(warning), 'HeadwaterWarning');
   const read = readDocument(document, true);
   return new Simulation(read, runSettingsOf(settings, read.schema, 'bounded', systemClock.now()));

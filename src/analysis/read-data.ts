@@ -14,11 +14,14 @@ export interface ReadDataOptions extends ReadOptions {
   readonly stdin?: Bytes;
 }
 
+export type DataFormat = 'csv' | 'json' | 'parquet';
+
 export interface DataChunk {
   /** At least one. */
   readonly values: unknown[];
   /** The line on which each value starts, or its row number in a Parquet file; from 1. */
   readonly lines: number[];
+  readonly format: DataFormat;
 }
 
 async function* split<Item>(text: AsyncIterable<string>, splitter: Splitter<Item>): AsyncIterable<Item[]> {
@@ -48,11 +51,16 @@ function holdsJson(head: string, file: string, type: DataType | undefined): bool
   return !hasFields(type) || isJson(head, file);
 }
 
-async function* readRecords(input: DataInput, options: ReadOptions): AsyncIterable<DataRecord[]> {
+async function* readRecords(
+  input: DataInput,
+  options: ReadOptions,
+  tell: (format: DataFormat) => void,
+): AsyncIterable<DataRecord[]> {
   const { name } = input;
   const { type } = options;
   const { bytes, isParquet, isPacked } = await input.open();
   if (isParquet) {
+    tell('parquet');
     const { readParquet } = await import('./read-data-parquet.ts');
     const handle = await input.keep(bytes, isPacked);
     const unwrap = type && !hasFields(type) ? (row: unknown) => fieldOf(row, SCALAR_FIELD) : undefined;
@@ -63,6 +71,7 @@ async function* readRecords(input: DataInput, options: ReadOptions): AsyncIterab
   const { head: pieces, all: text } = await peek(decode(bytes, name), HEAD_LENGTH);
   const head = pieces.join('');
   if (holdsJson(head, name, type)) {
+    tell('json');
     yield* restored(split(text, new JsonSplitter(name, head, options)), type);
     return;
   }
@@ -81,10 +90,14 @@ async function* readRecords(input: DataInput, options: ReadOptions): AsyncIterab
  */
 export async function* readData(pathOrDash: string, options: ReadDataOptions = {}): AsyncIterable<DataChunk> {
   const input = new DataInput(pathOrDash, options.stdin);
+  let format: DataFormat = 'csv';
+  const tell = (found: DataFormat): void => {
+    format = found;
+  };
   try {
-    for await (const records of readRecords(input, options)) {
+    for await (const records of readRecords(input, options, tell)) {
       if (records.length === 0) continue;
-      yield { values: records.map(({ value }) => value), lines: records.map(({ line }) => line) };
+      yield { values: records.map(({ value }) => value), lines: records.map(({ line }) => line), format };
     }
   } finally {
     await input.close();

@@ -3,7 +3,7 @@ import { formatProblem } from '../core/errors.ts';
 import { type DataType, describeType, type FieldType } from '../core/types.ts';
 import { formatDuration } from '../core/units.ts';
 import type { Simulation } from '../engine/simulation.ts';
-import { type CliCommand, EXIT, IMPORT_SETTINGS, schemaPath } from './command.ts';
+import { type CliCommand, EXIT, IMPORT_SETTINGS, LLM_SETTINGS, schemaPath } from './command.ts';
 
 function fieldRows(type: DataType, prefix = ''): [string, string][] {
   if (type.kind === 'array') return fieldRows(type.items, `${prefix.slice(0, -1)}[].`);
@@ -50,7 +50,7 @@ export const check: CliCommand = {
   name: 'check',
   args: '[schema]',
   summary: 'Show every problem of a schema as file:line:column, or else its records and fields with their types.',
-  settings: ['schemafile', 'rows', 'locale', 'plugin', 'defaultInterval', ...IMPORT_SETTINGS],
+  settings: ['schemafile', 'rows', 'locale', 'plugin', 'defaultInterval', ...IMPORT_SETTINGS, ...LLM_SETTINGS],
   examples: ['check fleet.yaml', 'check fleet.yaml --rows 1000000'],
   async run([argument], settings, { clock, terminal }) {
     const [{ readSchemaFile }, { runSettingsOf }, { Simulation }, { loadPlugins }] = await Promise.all([

@@ -1,5 +1,7 @@
+import type { z } from 'zod';
 import type { SettingName, Settings } from '../config/settings.ts';
 import type { Clock } from '../core/clock.ts';
+import { wordIssue } from '../core/document.ts';
 import { InputError } from '../core/errors.ts';
 import type { Terminal } from './terminal.ts';
 
@@ -40,11 +42,15 @@ export interface CliCommand {
 /** The settings that decide how a schema of another tool is read. */
 export const IMPORT_SETTINGS: readonly SettingName[] = ['from', 'scale', 'ref', 'overrides', 'nullableRatio'];
 
+export const LLM_SETTINGS: readonly SettingName[] = ['llm', 'llmModel', 'llmKey'];
+
 /** The settings that decide which events a schema gives. */
 export const EVENT_SETTINGS: readonly SettingName[] = [
   ...(['schemafile', 'seed', 'start', 'until', 'rows', 'interval', 'defaultInterval', 'rate', 'dummySources'] as const),
   ...(['locale', 'ids', 'noeventtime', 'edgeCases', 'noise', 'plugin', 'shard'] as const),
   ...IMPORT_SETTINGS,
+  'example',
+  ...LLM_SETTINGS,
 ];
 
 /** The settings that decide where events go. */
@@ -53,11 +59,24 @@ export const OUTPUT_SETTINGS: readonly SettingName[] = [
   ...(['truth', 'replay', 'checkpoint', 'report', 'drainTimeout', 'workers', 'watch', 'debug'] as const),
 ];
 
+/** The checked value of one of a command's own flags. */
+export function ownFlag<Value>(flag: string, schema: z.ZodType<Value>, value: unknown): Value | undefined {
+  const { data, error } = schema.optional().safeParse(value, { error: wordIssue });
+  if (error) throw new InputError(error.issues[0].message, { file: flag });
+  return data;
+}
+
 /** The schema that the argument or `--schemafile` names. A replay needs none, since its log holds one. */
-export function schemaPath(argument: string | undefined, { schemafile, replay }: Settings, fallback?: string): string {
+export function schemaPath(
+  argument: string | undefined,
+  { schemafile, example, replay }: Settings,
+  fallback?: string,
+): string {
   if (argument !== undefined && schemafile !== undefined)
     throw new InputError('name the schema once: as the argument, or with --schemafile');
-  const path = argument ?? schemafile ?? replay ?? fallback;
+  if (argument !== undefined && example !== undefined)
+    throw new InputError('takes the place of a schema; name only one of them', { file: '--example' });
+  const path = argument ?? schemafile ?? example ?? replay ?? fallback;
   if (path === undefined) throw new InputError('name a schema file; "headwater init" lists examples to start from');
   return path;
 }

@@ -22,7 +22,7 @@ async function nativeText(path: string, settings: Settings): Promise<{ text: str
   return { text: note + printYaml(document), warnings: [...warnings, ...program.warnings] };
 }
 
-function save(text: string, { out = '-', overwrite }: Settings): void {
+export function save(text: string, { out = '-', overwrite }: Settings): void {
   if (out === '-') return void process.stdout.write(text);
   try {
     writeFileSync(out, text, { flag: overwrite ? 'w' : 'wx' });

@@ -5,10 +5,17 @@ import type { Outcome, Surroundings } from '../daemon.ts';
 import { type CliCommand, EVENT_SETTINGS, EXIT, OUTPUT_SETTINGS, schemaPath } from './command.ts';
 import { finish, prepareReport, showProgress } from './summary.ts';
 import type { Terminal } from './terminal.ts';
+import { validateRun } from './validate.ts';
 
-async function generateOnce(path: string, settings: Settings, surroundings: Surroundings): Promise<Outcome> {
+async function generateOnce(
+  path: string,
+  settings: Settings,
+  surroundings: Surroundings,
+  terminal: Terminal,
+): Promise<Outcome & { isValid: boolean }> {
   const { Daemon } = await import('../daemon.ts');
   const daemon = await Daemon.open(path, { ...settings, watch: false }, 'bounded', surroundings);
+  const conclude = settings.validate && (await validateRun(daemon.controls.simulation, settings, terminal));
   const outcome = await daemon.run();
   const { schedule } = outcome.simulation;
   const cutShort =
@@ -18,7 +25,7 @@ async function generateOnce(path: string, settings: Settings, surroundings: Surr
     const cause = fleet.running === 0 ? 'all its sources have failed or ended' : 'the events that it refers to ran out';
     surroundings.log.warn(`"${master.info.name}" got ${count} of ${master.count} events, because ${cause}`);
   }
-  return outcome;
+  return { ...outcome, isValid: !conclude || outcome.error !== undefined || conclude() };
 }
 
 /** Generates again after each save. Seed and start stay, so only what was edited changes. */
@@ -27,7 +34,7 @@ async function preview(path: string, given: Settings, surroundings: Surroundings
   let files = [path];
   const show = async (): Promise<void> => {
     try {
-      const outcome = await generateOnce(path, settings, surroundings);
+      const outcome = await generateOnce(path, settings, surroundings, terminal);
       const { program, settings: used } = outcome.simulation;
       const seed = given.seed ?? (program.schema.seed === undefined ? used.seed : undefined);
       settings = { ...given, seed, start: String(used.startMs), overwrite: true };
@@ -56,7 +63,7 @@ export const generate: CliCommand = {
   name: 'generate',
   args: '[schema]',
   summary: 'Write a fixed number of events at full speed, on a virtual clock: 10 of each Master unless told otherwise.',
-  settings: [...EVENT_SETTINGS, ...OUTPUT_SETTINGS],
+  settings: [...EVENT_SETTINGS, ...OUTPUT_SETTINGS, 'validate'],
   examples: [
     'generate fleet.yaml',
     'generate fleet.yaml --rows 1000000 -o readings.parquet',
@@ -73,6 +80,8 @@ export const generate: CliCommand = {
     if (settings.watch && (settings.replay ?? settings.checkpoint) !== undefined)
       throw new InputError('cannot be combined with --replay or --checkpoint; keep one', { file: '--watch' });
     if (settings.watch) return preview(path, settings, surroundings, terminal);
-    return finish(await generateOnce(path, settings, surroundings), settings.report, terminal);
+    const outcome = await generateOnce(path, settings, surroundings, terminal);
+    const code = finish(outcome, settings.report, terminal);
+    return outcome.isValid ? code : EXIT.failed;
   },
 };

@@ -9,12 +9,24 @@ import { check } from './check.ts';
 import { type CliCommand, EXIT, type Host } from './command.ts';
 import { convert } from './convert.ts';
 import { generate } from './generate.ts';
+import { infer } from './infer.ts';
 import { init } from './init.ts';
 import { profile } from './profile.ts';
 import { run } from './run.ts';
+import { validate } from './validate.ts';
 import { verify } from './verify.ts';
 
-export const cliCommands: readonly CliCommand[] = [run, generate, check, convert, init, profile, verify];
+export const cliCommands: readonly CliCommand[] = [
+  run,
+  generate,
+  check,
+  convert,
+  infer,
+  init,
+  validate,
+  profile,
+  verify,
+];
 
 function examplesText(examples: readonly string[]): string {
   return `\nExamples:\n${examples.map((example) => `  headwater ${example}`).join('\n')}`;

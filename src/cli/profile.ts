@@ -1,15 +1,9 @@
 import { InputError, show } from '../core/errors.ts';
 import { toJson } from '../core/json.ts';
 import { number, wholeNumber } from '../core/options.ts';
-import { type CliCommand, EXIT } from './command.ts';
+import { type CliCommand, EXIT, ownFlag } from './command.ts';
 
 const MOST_HEAD_ROWS = 1000;
-
-function headRows(value: unknown): number | undefined {
-  const { data, error } = wholeNumber(0, MOST_HEAD_ROWS).optional().safeParse(value);
-  if (error) throw new InputError(error.issues[0].message, { file: '--head' });
-  return data;
-}
 
 function threshold(flag: string, value: unknown, largest: number, against: string | undefined): number | undefined {
   if (value === undefined) return undefined;
@@ -37,7 +31,7 @@ export const profile: CliCommand = {
     const against = own.against === undefined ? undefined : String(own.against);
     const options = {
       against,
-      head: headRows(own.head),
+      head: ownFlag('--head', wholeNumber(0, MOST_HEAD_ROWS), own.head),
       maxKs: threshold('--max-ks', own.maxKs, 1, against),
       maxCorrelationDiff: threshold('--max-correlation-diff', own.maxCorrelationDiff, 2, against),
     };

@@ -125,10 +125,10 @@ export class Master {
   }
 
   /** Compiles an expression over this Master's finished rows that has no state, such as a fault's `where`. */
-  predicate(label: string, expression: Expression, problems: Problems): Compiled {
+  predicate(label: string, expression: Expression, problems: Problems, type = this.rowType): Compiled {
     const context = this.#context(problems, new Needs());
     const variables = { source: context.variables.source };
-    const env = this.#rowEnv(label, expression.place, { ...context, variables, state: undefined });
+    const env = this.#rowEnv(label, expression.place, { ...context, variables, state: undefined }, type);
     return env.unit.finish([env.unit.mark(label, env.place)], compileExpression(expression, env).code);
   }
 
@@ -168,9 +168,9 @@ export class Master {
     return rootEnv(new Unit(), record, locales, place);
   }
 
-  #rowEnv(label: string, place: Place, record: RecordContext): Env {
+  #rowEnv(label: string, place: Place, record: RecordContext, type = this.rowType): Env {
     const env = this.#env(record, place);
-    return { ...env, path: [`#${label}`], names: namesOf({ code: js`row`, type: this.rowType }, env.unit) };
+    return { ...env, path: [`#${label}`], names: namesOf({ code: js`row`, type }, env.unit) };
   }
 
   /** `$prev` has the type of the row, which may depend on `$prev`. So begin with null and repeat until it holds. */

@@ -62,6 +62,10 @@ export const SETTINGS = {
   ref: { flags: '--ref <table=file>', schema: z.array(text), repeatable: true, help: 'take a parent table of an imported schema from existing data; repeatable' },
   overrides: { flags: '--overrides <file>', schema: text, help: 'expressions for some fields, types or formats of an imported schema' },
   nullableRatio: { flags: '--nullable-ratio <share>', schema: ratio, help: 'how often the nullable fields of an imported schema are null, from 0 to 1' },
+  example: { flags: '--example <sample>', schema: text, help: 'make records like those of this data file, in place of a schema' },
+  llm: { flags: '--llm <url>', schema: text, help: 'an OpenAI-compatible endpoint, to improve an inferred schema and to fill providers that have a prompt' },
+  llmModel: { flags: '--llm-model <name>', variables: ['HEADWATER_LLM_MODEL'], schema: text, help: 'the model to ask there' },
+  llmKey: { variables: ['HEADWATER_LLM_KEY'], schema: text, help: 'the key for --llm' },
   seed: { flags: '--seed <seed>', schema: seed, help: 'the same seed and start give the same bytes; by default one is drawn' },
   start: { flags: '--start <time>', schema: time, help: 'the time of the first event: ISO 8601, epoch ms, or an offset such as -7d' },
   until: { flags: '--until <time>', schema: time, help: 'stop before this event time; +1h counts from the start' },
@@ -102,6 +106,7 @@ export const SETTINGS = {
   cors: { flags: '--cors <origin>', variables: ['HEADWATER_CORS'], schema: origins, repeatable: true, help: 'let pages from this origin, or * for any, use the mock API; repeatable' },
   host: { flags: '--host <address>', variables: ['HEADWATER_HOST'], schema: text, help: 'the address of all ports (default 127.0.0.1); any but loopback needs a token' },
   token: { variables: ['HEADWATER_TOKEN'], schema: text, help: 'the token for the management and HTTP ports' },
+  validate: { flags: '--validate', schema: flag, help: 'check the events against the schema, as the validate command does, and exit 1 if one fails' },
   debug: { flags: '-d, --debug', schema: flag, help: 'log more' },
 } as const satisfies Record<string, Declaration>;
 
@@ -120,6 +125,8 @@ export function longFlag(name: SettingName): string {
 const RIVALS: readonly (readonly [SettingName, SettingName])[] = [
   ['csv', 'format'],
   ['csv', 'pretty'],
+  ['example', 'schemafile'],
+  ['example', 'replay'],
   ['replay', 'checkpoint'],
 ];
 
@@ -142,7 +149,7 @@ export function readSettings(
     (pair) => pair.every((name) => settings[name]) && !(pair[0] === 'csv' && settings.format === 'csv'),
   );
   if (typeof settings.rate === 'number' && settings.interval) rivals.push(['rate', 'interval']);
-  for (const rival of ['replay', 'checkpoint'] as const) {
+  for (const rival of ['replay', 'checkpoint', 'validate'] as const) {
     if (Number(settings.workers) > 1 && settings[rival]) rivals.push(['workers', rival]);
   }
   if (settings.rate === 'max' && settings.speed) rivals.push(['rate', 'speed']);

@@ -7,7 +7,7 @@ import { drawNormal, normalCdf, normalDensity } from './special-functions.ts';
 type Quantile = (probability: number) => number;
 type Matrix = readonly (readonly number[])[];
 
-const MAX_FIELDS = 64;
+export const MAX_CORRELATED_FIELDS = 64;
 /** A quantile function is tabulated in this many steps, over this many standard deviations on each side. */
 const CELLS = 3000;
 const REACH = 7.5;
@@ -97,7 +97,8 @@ function factorise(matrix: Matrix): number[][] | undefined {
 }
 
 function checkMatrix(matrix: Matrix, size: number): void {
-  if (size > MAX_FIELDS) throw new InputError(`at most ${MAX_FIELDS} fields can be correlated, found ${size}`);
+  if (size > MAX_CORRELATED_FIELDS)
+    throw new InputError(`at most ${MAX_CORRELATED_FIELDS} fields can be correlated, found ${size}`);
   if (matrix.length !== size || matrix.some((row) => row.length !== size)) {
     throw new InputError(`expected a square matrix with ${size} rows of ${size} numbers, found ${show(matrix)}`);
   }
@@ -116,17 +117,23 @@ function checkMatrix(matrix: Matrix, size: number): void {
   }
 }
 
-function tunedFactor(quantiles: readonly Quantile[], matrix: Matrix): number[][] {
+/** For any two of the fields, their Pearson correlation as a function of the inner one. */
+export function correlationCurves(quantiles: readonly Quantile[]): (i: number, j: number) => (inner: number) => number {
   const weights = Float64Array.from({ length: CELLS }, (_, cell) => {
     const edge = edgeOf(Math.min(cell, CELLS - 1 - cell));
     return normalCdf(edge + (2 * REACH) / CELLS) - normalCdf(edge);
   });
   const marginals: Marginal[] = [];
   const marginal = (field: number): Marginal => (marginals[field] ??= marginalOf(quantiles[field], weights, field));
+  return (i, j) => outerCorrelation(marginal(j), marginal(i), weights);
+}
+
+function tunedFactor(quantiles: readonly Quantile[], matrix: Matrix): number[][] {
+  const curveOf = correlationCurves(quantiles);
   const pairs = matrix.flatMap((row, i) =>
     row.slice(0, i).flatMap((wanted, j) => {
       if (wanted === 0) return [];
-      const outer = outerCorrelation(marginal(j), marginal(i), weights);
+      const outer = curveOf(i, j);
       return [{ i, j, wanted, outer, inner: solve(outer, wanted, `fields ${j + 1} and ${i + 1}`) }];
     }),
   );

@@ -11,13 +11,13 @@ export interface Bounds {
 export const EXAMPLE_EMAIL = expr`identity().email`;
 
 /** A name's words in lower case, joined by `_`: `createdAt` and `Created At` give `created_at`. */
-function wordsOf(name: string): string {
+export function wordsOf(name: string): string {
   const spaced = name.replace(/([a-z\d])([A-Z])/g, '$1 $2').replace(/([A-Z])([A-Z][a-z])/g, '$1 $2');
   return (spaced.toLowerCase().match(/[\p{L}\d]+/gu) ?? []).join('_');
 }
 
 /** Matches names that end in one of the `|`-separated words, where `_` may be missing. */
-const endsIn = (words: string): RegExp => new RegExp(`(^|_)(${words.replaceAll('_', '_?')})\\d*$`);
+export const endsIn = (words: string): RegExp => new RegExp(`(^|_)(${words.replaceAll('_', '_?')})\\d*$`);
 
 const MOMENT = /(^|_)(at|time|timestamp|datetime|ts|created|updated|modified)$/;
 const BIRTH = /(^|_)(birth|birthday|birthdate|dob|born)(_|$)/;

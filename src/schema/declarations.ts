@@ -77,6 +77,8 @@ export const fieldKeys = z.strictObject({
   description,
 });
 
+export const promptKeys = z.strictObject({ prompt: text, count: wholeNumber(1, 5000).default(50) });
+
 export const correlationKeys = z.strictObject({ fields: z.array(text).min(2), matrix: z.array(z.array(number)) });
 export const coverKeys = z.strictObject({
   fields: z.array(text).min(1),

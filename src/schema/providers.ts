@@ -54,13 +54,22 @@ function readBody(node: Node, problems: Problems): Expression {
   return pick(items, constant(weights, place));
 }
 
+/** Whether a language model is to write this provider's texts. They take its place before the schema is read. */
+export function hasPrompt(node: Node): boolean {
+  const prompt = node.kind === 'map' && !weightsOf(node) ? node.entries.get('prompt')?.node : undefined;
+  return prompt?.kind === 'scalar' && typeof prompt.value === 'string';
+}
+
 export function readProviders(block: Node | undefined, problems: Problems): Map<string, Provider> {
   const providers = new Map<string, Provider>();
   for (const [name, { node, keyPlace }] of entriesOf(block, 'a mapping from name to provider', problems)) {
     if (!FUNCTION_NAME.test(name)) {
       problems.add(`the provider "${name}" cannot be called; use letters, digits and _ in its name`, keyPlace);
     }
-    if (node.kind === 'map' && !weightsOf(node)) {
+    if (hasPrompt(node)) {
+      problems.add('a provider with a "prompt" must stand in the main schema file; here, list its texts', node.place);
+      providers.set(name, { body: { kind: 'invalid', place: node.place } });
+    } else if (node.kind === 'map' && !weightsOf(node)) {
       const cases = [...node.entries].map(([key, entry]) => [key, readBody(entry.node, problems)] as const);
       providers.set(name, { cases: new Map(cases) });
     } else {

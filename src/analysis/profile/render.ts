@@ -14,8 +14,8 @@ const LONGEST_VALUE = 28;
 const LISTED_VALUES = 3;
 const PASSING_CORRELATIONS_SHOWN = 5;
 
-const whole = (count: number): string => count.toLocaleString('en-US');
-const counted = (count: number, noun: string): string => `${whole(count)} ${noun}${count === 1 ? '' : 's'}`;
+export const whole = (count: number): string => count.toLocaleString('en-US');
+export const counted = (count: number, noun: string): string => `${whole(count)} ${noun}${count === 1 ? '' : 's'}`;
 const percent = (part: number, all: number): string => `${Number(((100 * part) / all).toPrecision(3))}%`;
 const verdict = (passed: boolean): string => (passed ? 'ok' : 'FAIL');
 
@@ -24,7 +24,7 @@ function shortened(text: string): string {
   return characters.length > LONGEST_VALUE ? `${characters.slice(0, LONGEST_VALUE - 1).join('')}…` : text;
 }
 
-function table(cells: readonly (readonly string[])[]): string[] {
+export function table(cells: readonly (readonly string[])[]): string[] {
   const rows = cells.map((row) => row.map(printable));
   const widths = rows[0].map((_, i) => rows.reduce((widest, row) => Math.max(widest, stringWidth(row[i])), 0));
   const padded = (cell: string, i: number): string => cell + ' '.repeat(widths[i] - stringWidth(cell));
