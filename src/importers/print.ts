@@ -19,7 +19,8 @@ function scalarOf(value: unknown): Scalar {
   return scalar;
 }
 
-function yamlOf(node: Node, key?: string): Scalar | YAMLSeq | YAMLMap {
+/** `key` is the one that the node stands under. */
+export function yamlOf(node: Node, key?: string): Scalar | YAMLSeq | YAMLMap {
   if (node.kind === 'scalar') return scalarOf(node.value);
   if (node.kind === 'list') {
     const items = node.items.map((item, i) =>
