@@ -40,7 +40,14 @@ export interface CliCommand {
 }
 
 /** The settings that decide how a schema of another tool is read. */
-export const IMPORT_SETTINGS: readonly SettingName[] = ['from', 'scale', 'ref', 'overrides', 'nullableRatio'];
+export const IMPORT_SETTINGS: readonly SettingName[] = [
+  'from',
+  'scale',
+  'ref',
+  'overrides',
+  'functions',
+  'nullableRatio',
+];
 
 export const LLM_SETTINGS: readonly SettingName[] = ['llm', 'llmModel', 'llmKey'];
 

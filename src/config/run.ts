@@ -65,7 +65,8 @@ export function paceOf(settings: Settings, mode: Mode, startMs: number, nowMs: n
 export function withOutputDefaults(settings: Settings, env: Environment, output?: OutputDefaults): Settings {
   const { out, to, sinkConfig, format, csv, pretty } = settings;
   if (!output || (out ?? to ?? sinkConfig) !== undefined || sinksFromEnv(env, {}).length > 0) return settings;
-  return format || csv || pretty ? settings : { ...settings, out: output.path, format: output.format };
+  if (format || csv || pretty || (output.urls && settings.model)) return settings;
+  return { ...settings, out: output.path, format: output.format, to: output.urls && [...output.urls] };
 }
 
 /** `expectedRows` is the mean number of events of a Master, which `--files` divides. */

@@ -61,6 +61,7 @@ export const SETTINGS = {
   scale: { flags: '--scale <factor>', schema: number.pipe(z.number().positive()), help: 'multiply the row counts and key cardinalities of an imported schema' },
   ref: { flags: '--ref <table=file>', schema: z.array(text), repeatable: true, help: 'take a parent table of an imported schema from existing data; repeatable' },
   overrides: { flags: '--overrides <file>', schema: text, help: 'expressions for some fields, types or formats of an imported schema' },
+  functions: { flags: '--functions <file>', schema: text, help: 'the functions file of a Spark Fluff schema; by default one beside it' },
   nullableRatio: { flags: '--nullable-ratio <share>', schema: ratio, help: 'how often the nullable fields of an imported schema are null, from 0 to 1' },
   example: { flags: '--example <sample>', schema: text, help: 'make records like those of this data file, in place of a schema' },
   llm: { flags: '--llm <url>', schema: text, help: 'an OpenAI-compatible endpoint, to improve an inferred schema and to fill providers that have a prompt' },

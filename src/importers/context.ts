@@ -20,6 +20,8 @@ export interface ImportOptions {
   readonly ref?: readonly string[];
   /** The path of an overrides file. */
   readonly overrides?: string;
+  /** The path of a Spark Fluff functions file. */
+  readonly functions?: string;
   /** False for a schema that came over the network, which may name no file. */
   readonly mayReadFiles?: boolean;
 }
@@ -33,16 +35,24 @@ export class Context implements ImportContext {
   readonly rows: number | undefined;
   readonly scale: number;
   readonly nullableRatio: number | undefined;
+  readonly functionsFile: string | undefined;
   readonly warnings = new Problems();
   /** The neighbouring files that were read. */
   readonly files: string[] = [];
   readonly #mayReadFiles: boolean;
+  readonly #given: readonly string[];
 
-  constructor({ rows, scale = 1, nullableRatio, mayReadFiles = true }: ImportOptions) {
+  constructor({ rows, scale = 1, nullableRatio, functions, ref = [], mayReadFiles = true }: ImportOptions) {
     this.rows = rows;
     this.scale = scale;
     this.nullableRatio = nullableRatio;
     this.#mayReadFiles = mayReadFiles;
+    this.functionsFile = functions;
+    this.#given = ref;
+  }
+
+  isGiven(table: string): boolean {
+    return this.#given.some((pair) => pair.startsWith(`${table}=`));
   }
 
   rowCount(own = DEFAULT_ROWS): number {

@@ -1,12 +1,13 @@
 // The list of importers, and how their files are told apart. All else about a format is loaded on first use.
 import { childOf, type Node } from '../core/document.ts';
 import type { Importer } from './importer.ts';
+import { isSyntrend } from './syntrend/recognize.ts';
 
 function hasAny(node: Node | undefined, ...keys: string[]): boolean {
   return keys.some((key) => childOf(node, key) !== undefined);
 }
 
-function _valuesOf(node: Node | undefined): Node[] {
+function valuesOf(node: Node | undefined): Node[] {
   return node?.kind === 'map' ? [...node.entries.values()].map((entry) => entry.node) : [];
 }
 
@@ -27,8 +28,44 @@ export function isNative(root: Node | undefined, text: string): boolean {
   });
 }
 
+/** How much of a CSV file's start is searched for a row that tells its format. */
+const HEAD_LENGTH = 8192;
+const FLUFF_ROW =
+  /functionExpr|^[ |"]*\d+"? *[,;|\t:~^#!@].*[,;|\t:~^#!@] *"?(\$\w+|(uuid|range|list|date|const|bool) *\()/im;
+const SNOWFLAKE_ROW =
+  /column[ _]?cardinality|^([^,;\t|\n]*[,;\t|]){3}( *"?-?\d[\d.e+]*"? *[,;\t|]){2} *"?[a-z]+"? *[,;\t|]/im;
+
+function isCsvWith(row: RegExp): Importer['recognizes'] {
+  return (root, text) =>
+    (root?.kind ?? 'scalar') === 'scalar' &&
+    !/^\s*(--|[{[])|^\s*create\s/im.test(text.slice(0, HEAD_LENGTH)) &&
+    row.test(text.slice(0, HEAD_LENGTH));
+}
+
+/** Most of its values have a `method`, or are specs themselves. */
+function isRandEngine(root: Node | undefined, mayNest = true): boolean {
+  const values = valuesOf(root);
+  const columns = values.filter(
+    (node) => childOf(node, 'method')?.kind === 'scalar' || (mayNest && isRandEngine(node, false)),
+  );
+  return columns.length > 0 && columns.length * 2 >= values.length && values.every((node) => node.kind === 'map');
+}
+
 /**
  * The first that recognizes a file gets it, so the order is from the most to the least distinctive: Spark Fluff,
- * Snowflake, SQL, ODCS, Materialize, Avro, fauxdata, JSON Schema, Rand Engine, Syntrend.
+ * Snowflake, SQL, ODCS, Materialize, Avro, fauxdata, Rand Engine, Syntrend, JSON Schema.
  */
-export const importers: readonly Importer[] = [];
+export const importers: readonly Importer[] = [
+  { name: 'spark-fluff', recognizes: isCsvWith(FLUFF_ROW), load: () => import('./spark-fluff/index.ts') },
+  { name: 'snowflake', recognizes: isCsvWith(SNOWFLAKE_ROW), load: () => import('./snowflake/index.ts') },
+  {
+    name: 'fauxdata',
+    recognizes: (root) =>
+      childOf(root, 'columns')?.kind === 'map' &&
+      !hasAny(root, 'type', '_meta') &&
+      valuesOf(childOf(root, 'columns')).some((column) => hasAny(column, 'type', 'preset')),
+    load: () => import('./fauxdata/index.ts'),
+  },
+  { name: 'rand-engine', recognizes: (root) => isRandEngine(root), load: () => import('./rand-engine/index.ts') },
+  { name: 'syntrend', recognizes: isSyntrend, load: () => import('./syntrend/index.ts') },
+];

@@ -20,6 +20,10 @@ export interface ImportContext {
   readonly scale: number;
   /** `--nullable-ratio`, from 0 to 1. It is applied for the importer to each field that is marked `nullable`. */
   readonly nullableRatio?: number;
+  /** `--functions`, the file of a Spark Fluff schema's named functions. */
+  readonly functionsFile?: string;
+  /** Whether `--ref` takes this table from a file. */
+  isGiven(table: string): boolean;
   /** How many rows a table gets whose format gives it `own`, once `--rows` and `--scale` are applied. */
   rowCount(own?: number): number;
   /** Says what was not honoured. To refuse instead, throw an InputError. */
@@ -34,6 +38,8 @@ export interface ImportContext {
 export interface OutputDefaults {
   readonly format?: string;
   readonly path?: string;
+  /** Sink URLs, in place of the two above, where tables go to different places. */
+  readonly urls?: readonly string[];
 }
 
 /** A native schema in the making. */

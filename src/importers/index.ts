@@ -25,7 +25,13 @@ export interface Imported {
 }
 
 const NATIVE = 'native';
-const IMPORT_ONLY = { scale: '--scale', ref: '--ref', overrides: '--overrides', nullableRatio: '--nullable-ratio' };
+const IMPORT_ONLY = {
+  scale: '--scale',
+  ref: '--ref',
+  overrides: '--overrides',
+  functions: '--functions',
+  nullableRatio: '--nullable-ratio',
+};
 
 function open(input: SchemaInput): SchemaFile {
   if ('path' in input) return schemaFile(input.path, readTextFile(input.path));

@@ -7,7 +7,12 @@ import { imported } from '../support/imported.ts';
 const CORPUS = inRepo('../shared/corpus');
 
 /** A folder of the corpus, which of its files are schemas, and the format that they must be recognized as. */
-const SCHEMAS = [['fibber', /^(config|example\d|sensor)\.yaml$/, 'native']];
+const SCHEMAS = [
+  ['fibber', /^(config|example\d|sensor)\.yaml$/, 'native'],
+  ['fauxdata', /\.yml$/, 'fauxdata'],
+  ['syntrend', /\.yaml$/, 'syntrend'],
+  ['spark-fluff', /^columns/, 'spark-fluff'],
+];
 
 describe.each(SCHEMAS)('%s %s', (folder, pattern, format) => {
   const names = readdirSync(join(CORPUS, folder)).filter((name) => pattern.test(name));
