@@ -267,6 +267,8 @@ export class Simulation {
   }
 
   #install(program: Program, faults: FaultList, masters: readonly MasterInfo[]): void {
+    const changed = this.masters.map(({ type }, i) => toJson(type) !== toJson(masters[i].type));
+    this.held.markIrregular((master) => changed[master]);
     this.program = program;
     this.masters = masters;
     this.#unfinished = undefined;

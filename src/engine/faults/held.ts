@@ -54,6 +54,13 @@ export class HeldEvents implements Track {
     this.#update();
   }
 
+  /** After a reload, events that were made with another type of their Master are written as they are. */
+  markIrregular(hasChanged: (master: number) => boolean): void {
+    this.#heap.revise(({ event }) => {
+      event.irregular ||= hasChanged(event.master);
+    });
+  }
+
   /** Sends the first event, whether or not it is due. */
   run(flow: Flow): void {
     const { event } = this.#heap.pop();
