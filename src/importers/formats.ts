@@ -51,6 +51,41 @@ function isRandEngine(root: Node | undefined, mayNest = true): boolean {
   return columns.length > 0 && columns.length * 2 >= values.length && values.every((node) => node.kind === 'map');
 }
 
+const CREATE_TABLE = /\bcreate\s+(?:[a-z]+\s+){0,3}table\s/i;
+const AVRO_ONLY_TYPES = ['int', 'long', 'double', 'bytes'];
+/** The key that makes each of Avro's complex types unmistakable. */
+const AVRO_KEYS = new Map(Object.entries({ record: 'fields', enum: 'symbols', map: 'values', fixed: 'size' }));
+
+/** SQL can pass for YAML, but not for a list, or for a mapping that begins with a plain key. */
+function isSql(root: Node | undefined, text: string): boolean {
+  const [firstKey = ''] = root?.kind === 'map' ? root.entries.keys() : [];
+  return root?.kind !== 'list' && !/^[\w$.]+$/.test(firstKey) && !/^\s*[{[]/.test(text) && CREATE_TABLE.test(text);
+}
+
+function isContract(root: Node | undefined): boolean {
+  const kind = childOf(root, 'kind');
+  return (
+    (kind?.kind === 'scalar' && /^DataContract$/i.test(String(kind.value))) || hasAny(root, 'dataContractSpecification')
+  );
+}
+
+function isAvroType(node: Node | undefined): boolean {
+  if (node?.kind === 'list') return node.items.some(isAvroType);
+  const type = node?.kind === 'map' ? childOf(node, 'type') : node;
+  const name = type?.kind === 'scalar' ? String(type.value) : '';
+  if (name === 'array') return childOf(node, 'items')?.kind === 'scalar' || isAvroType(childOf(node, 'items'));
+  return AVRO_ONLY_TYPES.includes(name) || hasAny(node, 'logicalType', AVRO_KEYS.get(name) ?? 'arg.properties');
+}
+
+/** A schema, which may have comments and so be no document, or the config of the Datagen connector. */
+function isAvro(root: Node | undefined, text: string): boolean {
+  if (hasAny(root, '$schema', 'properties')) return false;
+  const config = childOf(root, 'config') ?? root;
+  if (isAvroType(root) || hasAny(config, 'quickstart', 'schema.string', 'schema.filename', 'kafka.topic')) return true;
+  if (/^\s*connector\.class\s*=/m.test(text)) return true;
+  return /^\s*[{[/]/.test(text) && /"type"\s*:\s*"record"|"arg\.properties"/.test(text);
+}
+
 /**
  * The first that recognizes a file gets it, so the order is from the most to the least distinctive: Spark Fluff,
  * Snowflake, SQL, ODCS, Materialize, Avro, fauxdata, Rand Engine, Syntrend, JSON Schema.
@@ -58,6 +93,14 @@ function isRandEngine(root: Node | undefined, mayNest = true): boolean {
 export const importers: readonly Importer[] = [
   { name: 'spark-fluff', recognizes: isCsvWith(FLUFF_ROW), load: () => import('./spark-fluff/index.ts') },
   { name: 'snowflake', recognizes: isCsvWith(SNOWFLAKE_ROW), load: () => import('./snowflake/index.ts') },
+  { name: 'sql', recognizes: isSql, load: () => import('./sql-ddl/index.ts') },
+  { name: 'odcs', recognizes: isContract, load: () => import('./odcs/index.ts') },
+  {
+    name: 'materialize',
+    recognizes: (root) => hasAny(root, '_meta') || hasAny(childOf(root, 0), '_meta'),
+    load: () => import('./materialize/index.ts'),
+  },
+  { name: 'avro', recognizes: isAvro, load: () => import('./avro/index.ts') },
   {
     name: 'fauxdata',
     recognizes: (root) =>
