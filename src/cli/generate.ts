@@ -63,7 +63,7 @@ export const generate: CliCommand = {
   name: 'generate',
   args: '[schema]',
   summary: 'Write a fixed number of events at full speed, on a virtual clock: 10 of each Master unless told otherwise.',
-  settings: [...EVENT_SETTINGS, ...OUTPUT_SETTINGS, 'validate'],
+  settings: [...EVENT_SETTINGS, 'since', ...OUTPUT_SETTINGS, 'validate'],
   examples: [
     'generate fleet.yaml',
     'generate fleet.yaml --rows 1000000 -o readings.parquet',

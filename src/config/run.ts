@@ -18,10 +18,17 @@ export const LOOPBACK = '127.0.0.1';
 /** `live` is the daemon, which follows the clock and opens ports. `bounded` is `generate`. */
 export type Mode = 'live' | 'bounded';
 
+/** Milliseconds from the start to a flag's time, in which `+1h` counts from the start and `-1h` from now. */
+function sinceStart(time: string, startMs: number, nowMs: number): number {
+  return (parseTime(time, time.startsWith('+') ? startMs : nowMs) ?? startMs) - startMs;
+}
+
 export function runSettingsOf(settings: Settings, schema: Schema, mode: Mode, nowMs: number): RunSettings {
+  const startMs = parseTime(settings.start ?? 'now', nowMs) as number;
   return {
     seed: settings.seed ?? schema.seed ?? randomInt(2 ** 47),
-    startMs: parseTime(settings.start ?? 'now', nowMs) as number,
+    startMs,
+    ...(settings.since !== undefined && { sinceMs: sinceStart(settings.since, startMs, nowMs) }),
     locales: settings.locale,
     rows: settings.rows && scaled(settings.rows, settings.scale),
     defaultRows: mode === 'bounded' && settings.until === undefined ? DEFAULT_ROWS : undefined,
@@ -41,7 +48,7 @@ export function runSettingsOf(settings: Settings, schema: Schema, mode: Mode, no
 /** The time at which `--until` ends the run, in milliseconds since its start. */
 export function endOf({ until }: Settings, startMs: number, nowMs: number): number | undefined {
   if (until === undefined) return undefined;
-  const endMs = (parseTime(until, until.startsWith('+') ? startMs : nowMs) ?? startMs) - startMs;
+  const endMs = sinceStart(until, startMs, nowMs);
   if (endMs > 0) return endMs;
   throw new InputError(`${until} is not after the start, ${new Date(startMs).toISOString()}; set --start too`, {
     file: '--until',

@@ -69,6 +69,7 @@ export const SETTINGS = {
   llmKey: { variables: ['HEADWATER_LLM_KEY'], schema: text, help: 'the key for --llm' },
   seed: { flags: '--seed <seed>', schema: seed, help: 'the same seed and start give the same bytes; by default one is drawn' },
   start: { flags: '--start <time>', schema: time, help: 'the time of the first event: ISO 8601, epoch ms, or an offset such as -7d' },
+  since: { flags: '--since <time>', schema: time, help: 'send nothing before this event time; +1h counts from the start' },
   until: { flags: '--until <time>', schema: time, help: 'stop before this event time; +1h counts from the start' },
   rows: { flags: '-r, --rows <n>', schema: wholeNumber(0), help: 'stop after this many events of each Master' },
   interval: { flags: '-i, --interval <ms>', schema: interval, help: 'the time between the events of one source; replaces constant intervals' },
@@ -129,6 +130,9 @@ const RIVALS: readonly (readonly [SettingName, SettingName])[] = [
   ['example', 'schemafile'],
   ['example', 'replay'],
   ['replay', 'checkpoint'],
+  ['since', 'truth'],
+  ['since', 'replay'],
+  ['since', 'checkpoint'],
 ];
 
 /** Checks the settings called `names`. `given` holds what the command line gave. Throws one InputError. */

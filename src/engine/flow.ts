@@ -1,5 +1,5 @@
 import type { Event, EventOutput } from '../core/event.ts';
-import type { Shard } from './settings.ts';
+import type { RunSettings, Shard } from './settings.ts';
 
 const WHOLE: Shard = { index: 0, count: 1 };
 const MAX_BLOCK = 256;
@@ -50,6 +50,8 @@ export interface Track {
 /** What all tracks of one simulation share. */
 export class Flow {
   readonly startMs: number;
+  /** Nothing is sent before this time, in epoch milliseconds. */
+  readonly since: number;
   /** Some events belong to other shards or workers. */
   isDivided: boolean;
   output: EventOutput = { accept: () => true };
@@ -71,7 +73,8 @@ export class Flow {
   readonly #shard: Shard;
   #worker = WHOLE;
 
-  constructor(startMs: number, shard: Shard | undefined) {
+  constructor({ startMs, shard, sinceMs = 0 }: RunSettings) {
+    this.since = startMs + sinceMs;
     this.startMs = startMs;
     this.#shard = shard ?? WHOLE;
     this.isDivided = this.#shard.count > 1;
@@ -90,6 +93,7 @@ export class Flow {
   }
 
   send(event: Event): void {
+    if (event.sentAt < this.since) return;
     this.sent++;
     if (this.output.accept(event)) return;
     this.full = true;

@@ -108,7 +108,7 @@ export class Producer implements Ticker, FleetListener {
     const owned =
       !flow.isDivided ||
       (this.#isSplitByIndex() ? flow.owns(this.count, this.#limit) : flow.owns(slot, fleet.declared));
-    if (owned || this.#isNeededByAll())
+    if ((owned && (flow.startMs + now >= flow.since || this.#leavesTrace())) || this.#isNeededByAll())
       this.#produce(this.#place(slot, fleet.indexAt(slot), fleet.rowAt(slot), seq, now), owned);
     else this.#count(undefined);
   }
@@ -150,6 +150,12 @@ export class Producer implements Ticker, FleetListener {
       return false;
     }
     return true;
+  }
+
+  /** Whether an event that is not sent can still change what is. */
+  #leavesTrace(): boolean {
+    const { needs } = this.master;
+    return needs.prev || needs.cells || this.rules.some(({ fault }) => fault.kind !== 'anomaly');
   }
 
   /** One source is shared out by blocks of events. */
@@ -225,11 +231,12 @@ export class Producer implements Ticker, FleetListener {
     event.value = master.present ? master.present(frame, row) : row;
     event.key = master.key ? master.key(frame, row) : master.info.keyed ? frame.source : null;
     event.headers = master.headers?.(frame, row);
-    if (owned) flow.generated++;
+    const counts = owned && frame.time >= flow.since;
+    if (counts) flow.generated++;
     if (this.rules.length > 0) this.#faults.process(event, frame, row, owned, this);
     else if (owned) flow.send(event);
     if (owned && frame.deletes && master.info.tombstones) {
-      flow.generated++;
+      if (counts) flow.generated++;
       this.#faults.follow(Object.assign(new Event(), event, { seq: frame.seq + 1, value: null, tombstone: true }));
     }
   }

@@ -21,6 +21,8 @@ export interface RunSettings extends CompileOptions {
   readonly startStopped?: boolean;
   readonly noise?: { readonly chance: number; readonly kinds?: readonly QualityKind[] };
   readonly shard?: Shard;
+  /** What goes out before this time is left out. In milliseconds since the start. */
+  readonly sinceMs?: number;
 }
 
 /** Sources of one fleet, as ranges of their ids with both ends included. */

@@ -78,7 +78,7 @@ export class Simulation {
   constructor(read: ReadSchema, settings: RunSettings, plugins: readonly Builtin[] = []) {
     this.settings = settings;
     this.#plugins = plugins;
-    this.flow = new Flow(settings.startMs, settings.shard);
+    this.flow = new Flow(settings);
     this.held = new HeldEvents(settings.startMs);
     this.schedule = new Schedule(settings, this.flow, this.held);
     this.program = this.#compile(read);

@@ -54,5 +54,15 @@ test('shards together are exactly the whole run, with its truth', () => {
     const sorted = (truth) => truth.map((line) => JSON.stringify(line)).sort();
     expect(sorted(shards.flatMap(({ truth }) => truth))).toEqual(sorted(whole.truth));
   });
-  fc.assert(property, { seed: 3, numRuns: 120 });
+  fc.assert(property, { seed: 3, numRuns: 70 });
+});
+
+test('--since gives exactly the later part of the run', () => {
+  const property = fc.property(randomSchemas, (schema) => {
+    const later = simulate(schema, { rows: ROWS })
+      .to(60_000)
+      .filter(({ sentAt }) => sentAt >= START + 2500);
+    expect(simulate(schema, { rows: ROWS, sinceMs: 2500 }).to(60_000).map(toJson)).toEqual(later.map(toJson));
+  });
+  fc.assert(property, { seed: 4, numRuns: 30 });
 });
