@@ -37,10 +37,11 @@ const DECIDING = {
 function contradictions(given: Settings, header: Header, schema: Schema, isResume: boolean): SettingName[] {
   const recorded = settingsOf(header);
   const asked = runSettingsOf(given, schema, 'live', 0);
-  const isOtherTime = (text: string | undefined, time: number | undefined): boolean => {
+  const isOtherTime = (text: string | undefined, time: number | undefined, isEnd = false): boolean => {
     if (text === undefined) return false;
     const isRelative = parseTime(text, 0) !== parseTime(text, 1);
-    return !(isResume && isRelative && time !== undefined) && parseTime(text, recorded.startMs) !== time;
+    if (isRelative && !(isEnd && text.startsWith('+'))) return !isResume || time === undefined;
+    return parseTime(text, recorded.startMs) !== time;
   };
   const names = (Object.keys(DECIDING) as (keyof typeof DECIDING)[]).filter(
     (name) =>
@@ -50,7 +51,7 @@ function contradictions(given: Settings, header: Header, schema: Schema, isResum
   );
   const differs: Partial<Record<SettingName, boolean>> = {
     start: isOtherTime(given.start, recorded.startMs),
-    until: isOtherTime(given.until, header.until),
+    until: isOtherTime(given.until, header.until, true),
     noise: given.noise !== undefined && given.noise !== (recorded.noise?.chance ?? 0),
     watch: !isResume && given.watch,
   };

@@ -1,5 +1,5 @@
 // How a resumed run goes on among the files that its earlier parts have left. Nothing acknowledged is replaced.
-import { rename, rm } from 'node:fs/promises';
+import { rename, rm, stat } from 'node:fs/promises';
 import type { SinkContext } from '../../core/sink.ts';
 import { PARTIAL } from './file-target.ts';
 import type { Naming } from './naming.ts';
@@ -16,14 +16,27 @@ export interface Continuation {
   readonly size?: number;
 }
 
-/** Tidies the files of one series. `paths` are all the files in their folder. */
+/** A kill while a file gets its final name leaves it under both. This removes the partial one. */
+async function withoutTwins(paths: readonly string[], isOurs: (path: string) => boolean): Promise<string[]> {
+  const left = new Set(paths);
+  for (const path of paths.filter((one) => left.has(one + PARTIAL) && isOurs(one))) {
+    const [whole, partial] = await Promise.all([path, path + PARTIAL].map((one) => stat(one, { bigint: true })));
+    if (whole.ino !== partial.ino) continue;
+    await rm(path + PARTIAL);
+    left.delete(path + PARTIAL);
+  }
+  return [...left];
+}
+
+/** Tidies the files of one series. `found` are all the files in their folder. */
 export async function continueSeries(
   master: number | undefined,
-  paths: readonly string[],
+  found: readonly string[],
   naming: Naming,
   { numbered, gzip }: Rotation,
   { format, encoder, log }: SinkContext,
 ): Promise<Continuation> {
+  const paths = await withoutTwins(found, (path) => naming.numberOf(master, path) !== undefined);
   const isLines = !gzip && LINE_FORMATS.includes(format.name);
   const cut = (path: string): Promise<number> => cutToWholeRecords(path, format.name !== 'ndjson');
   if (isLines && !numbered) {
