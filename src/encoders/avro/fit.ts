@@ -55,6 +55,8 @@ class Fitter {
   #rank(schema: avsc.Type, type: DataType): number {
     if (schema.typeName === 'float') return 100;
     if (CONTAINERS.has(schema.typeName)) return schema.typeName === 'map' ? 1 : -1;
+    // These take any text or any number, so a value of unknown type tries them last.
+    if (type.kind === 'any') return ['string', 'fixed', 'bytes', 'double'].indexOf(schema.typeName);
     return this.#scalar(schema, type).kinds.indexOf(type.kind);
   }
 
