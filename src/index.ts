@@ -38,7 +38,7 @@ const OPTIONS = ['rows', 'seed', 'start', 'locale', 'ids', 'model', 'from'] as c
 
 function inputOf(schema: string | object): SchemaInput {
   if (typeof schema !== 'string') return { value: schema, name: 'schema' };
-  return /\n|: |^\s*[{[]/.test(schema) ? { text: schema, name: 'schema' } : { path: schema };
+  return /\n|: |^\s*([{[]|create table .*\()/i.test(schema) ? { text: schema, name: 'schema' } : { path: schema };
 }
 
 /** A copy that the caller may change, without hidden and omitted fields. */

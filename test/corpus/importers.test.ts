@@ -9,6 +9,16 @@ const CORPUS = inRepo('../shared/corpus');
 /** A folder of the corpus, which of its files are schemas, and the format that they must be recognized as. */
 const SCHEMAS = [
   ['fibber', /^(config|example\d|sensor)\.yaml$/, 'native'],
+  ['tap-test-data-generator', /config\.json$/, 'json-schema'],
+  ['tap-test-data-generator/schemas', /\.json$/, 'json-schema'],
+  ['tap-test-data-generator/schemas/definitions', /\.json$/, 'json-schema'],
+  ['avro-random-generator', /\.json$/, 'avro'],
+  ['kafka-connect-datagen', /\.avro$/, 'avro'],
+  ['materialize-datagen', /\.avsc$/, 'avro'],
+  ['materialize-datagen', /\.json$/, 'materialize'],
+  ['materialize-datagen', /\.sql$/, 'sql'],
+  ['odcs', /\.yaml$/, 'odcs'],
+  ['datacontract-faker', /\.yaml$/, 'odcs'],
   ['fauxdata', /\.yml$/, 'fauxdata'],
   ['syntrend', /\.yaml$/, 'syntrend'],
   ['spark-fluff', /^columns/, 'spark-fluff'],
