@@ -1,7 +1,6 @@
 // The management port's commands as routes. A reply is the same on both ports.
 import { z } from 'zod';
-import { isRecord } from '../../core/data/restore.ts';
-import { show } from '../../core/errors.ts';
+import { type Problem, show } from '../../core/errors.ts';
 import { faultKeys } from '../../schema/faults.ts';
 import { type Command, commands, execute } from '../commands.ts';
 import type { Controls } from '../controls.ts';
@@ -27,18 +26,21 @@ function argumentsOf({ query, text, params }: Call): Record<string, unknown> {
   return { ...query, ...(text.trim() === '' ? {} : parseObject(text)), ...params };
 }
 
+/** A sink's options stand inside its `url` or its `config`. */
+function atArgument(message: string, args: Record<string, unknown>): Problem {
+  const keys = Object.keys(args);
+  const key = keyInMessage(message, args) ?? (keys.length === 1 ? keys[0] : undefined);
+  if (key !== undefined && keys.includes(key)) return { message, place: fieldPlace([key]) };
+  const path = keys.includes('url') ? ['url'] : [keys.includes('config') ? 'config' : [], key ?? []].flat();
+  return { message, place: path.length > 0 ? fieldPlace(path) : undefined };
+}
+
 async function run(name: string, args: Record<string, unknown>, controls: Controls): Promise<unknown> {
   try {
     const reply = await execute(commandNamed(name), args, controls);
     return typeof reply === 'number' ? reply : { ok: true, ...reply };
   } catch (error) {
-    const keys = Object.keys(args);
-    throw reworded(error, ({ message, place }) => {
-      if (place?.line !== undefined && name === 'reload') return { message, place };
-      const key = keyInMessage(message, args) ?? (keys.length === 1 ? keys[0] : undefined);
-      const inConfig = key !== undefined && isRecord(args.config) && !keys.includes(key);
-      return { message, place: key === undefined ? undefined : fieldPlace(inConfig ? ['config', key] : [key]) };
-    });
+    throw reworded(error, (problem) => (name === 'reload' ? problem : atArgument(problem.message, args)));
   }
 }
 

@@ -45,6 +45,8 @@ export function pathAt(node: Node, place: Place): string[] {
 export function keyInMessage(message: string, given: Readonly<Record<string, unknown>>): string | undefined {
   const named =
     /^(?:unknown key "([^"]+)"|"(\w+)" |(?:this fault has no|a \w+ fault takes no) "(\w+)"|([\w.]+)(?:: | is missing))/;
-  const quoted = ([, value]: [string, unknown]): boolean => typeof value === 'string' && message.includes(`"${value}"`);
+  const word = /"([^"]+)"/.exec(message)?.[1];
+  const quoted = ([, value]: [string, unknown]): boolean =>
+    word !== undefined && typeof value === 'string' && value.includes(word);
   return named.exec(message)?.slice(1).find(Boolean) ?? Object.entries(given).find(quoted)?.[0];
 }

@@ -1,4 +1,6 @@
 // The HTTP port. The daemon loads this file, and with it Fastify, only when the port opens.
+import { maxHeaderSize, STATUS_CODES } from 'node:http';
+import type { Socket } from 'node:net';
 import { type FastifyError, type FastifyInstance, type FastifyReply, fastify } from 'fastify';
 import type { Clock } from '../../core/clock.ts';
 import { InputError, messageOf, show } from '../../core/errors.ts';
@@ -36,6 +38,25 @@ export interface HttpParts {
   readonly plugins: readonly string[];
 }
 
+const UNREADABLE: Readonly<Record<string, readonly [number, string]>> = {
+  HPE_HEADER_OVERFLOW: [431, `the URL and headers may have ${maxHeaderSize} bytes`],
+  ERR_HTTP_REQUEST_TIMEOUT: [408, 'the request took too long to arrive'],
+};
+
+/** Answers what never became a request. */
+function refuseUnreadable({ code = '' }: NodeJS.ErrnoException, socket: Socket): void {
+  const [status, message] = UNREADABLE[code] ?? [400, 'this is the HTTP port, and that was not an HTTP request'];
+  const body = toJson(failureOf(new InputError(message)));
+  const head = [
+    `HTTP/1.1 ${status} ${STATUS_CODES[status]}`,
+    `content-type: ${JSON_TYPE}`,
+    `content-length: ${body.length}`,
+    'connection: close',
+  ];
+  if (socket.writable) socket.write(`${head.join('\r\n')}\r\n\r\n${body}`);
+  socket.destroy();
+}
+
 export class HttpPort {
   readonly #parts: HttpParts;
   readonly #app: FastifyInstance;
@@ -50,6 +71,7 @@ export class HttpPort {
       requestTimeout: REQUEST_TIMEOUT_MS,
       routerOptions: { ignoreTrailingSlash: true, maxParamLength: MAX_PARAMETER_LENGTH },
       frameworkErrors: (error, _request, reply) => this.#fail(error, reply),
+      clientErrorHandler: refuseUnreadable,
     });
     this.#app = app;
     app.server.maxConnections = MAX_CONNECTIONS;

@@ -107,7 +107,7 @@ class Importer {
     const node = childOf(field, key);
     if (!node) throw new InputError(`${key} is missing; expected one of: ${choices.join(', ')}`);
     const name = String(toPlain(node));
-    if (name === 'custom') return undefined;
+    if (name === 'custom' && key === 'dataType') return undefined;
     const reserved = childOf(field, 'reservedType');
     if (name !== 'string') {
       const type = this.#basic.get(name) ?? (reserved ? undefined : RESERVED_TYPES.get(name));

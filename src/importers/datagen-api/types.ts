@@ -78,6 +78,8 @@ function capped(text: (shared: Shared) => string, least = 1, most = 50_000): Val
 const ofPlace = (part: string): ValueType => capped((shared) => `${shared.all('place', 'place()')}.${part}`);
 const ofPerson = (part: string, most?: number): ValueType =>
   capped((shared) => `${shared.first('person', 'identity()')}.${part}`, 1, most);
+/** The most that `word.words` gives. They fill the longest text that may be asked for. */
+const MAX_WORDS = 10_000;
 const MIDDLE_NAME = "pick([person.firstName(), mask('?')])";
 const BUSINESS =
   "title(company.buzzAdjective() + ' ' + company.buzzNoun()) + ' ' + pick(['Group', 'Labs', 'Partners', 'Systems', 'Inc', 'LLC'])";
@@ -110,8 +112,7 @@ export const RESERVED_TYPES: ReadonlyMap<string, ValueType> = new Map(
     email: ofPerson('email'),
     imageUrl: capped(() => "'https://dummyimage.com/' + int(100, 999) + '.png'"),
     searchable: define(searchableKeys, ({ minWords, maxWords, maxLength }) => {
-      // A word and its space take two characters at least, so further words would only be cut off.
-      const [min, max] = [minWords, maxWords].map((words) => Math.min(words, Math.ceil(maxLength / 2)));
+      const [min, max] = [minWords, maxWords].map((words) => Math.min(words, Math.ceil(maxLength / 2), MAX_WORDS));
       return cut(`word.words({ count: { min: ${min}, max: ${max} } })`, maxLength);
     }),
     varchar: define(varcharKeys, ({ minLength, maxLength }) => `randomText(${minLength}, ${maxLength})`),

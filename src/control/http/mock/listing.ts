@@ -72,7 +72,7 @@ export async function pageOf(rows: Rows, query: Call['query']): Promise<Page> {
     asked;
   const passes = (row: Row): boolean => filters.every(({ path, wanted }) => matches(row, path, wanted));
   const filtered = filters.length > 0;
-  const counting = filtered && from === 0 && rows.size <= SMALL_REF_ROWS;
+  const counting = filtered && rows.size <= SMALL_REF_ROWS;
   const skip = filtered ? offset : 0;
 
   const shown: string[] = [];

@@ -8,7 +8,7 @@ import { Turns } from '../turns.ts';
 import type { Answer, Jobs } from './worker.ts';
 
 export const JOB_TIME_LIMIT_MS = 10_000;
-export const JOB_MEMORY_LIMIT_MB = 512;
+const JOB_MEMORY_LIMIT_MB = 512;
 export const MAX_WAITING_JOBS = 32;
 /** A thread takes a moment to start, so it is kept for further requests. */
 const IDLE_MS = 60_000;
@@ -16,13 +16,15 @@ const IDLE_MS = 60_000;
 /** Runs one job at a time, which leaves the other cores to the stream. */
 export class Sandbox {
   readonly #clock: Clock;
+  readonly #memoryMb: number;
   readonly #turns = new Turns();
   #worker: Worker | undefined;
   #waiting = 0;
   #idle = new AbortController();
   #closed = false;
 
-  constructor(clock: Clock) {
+  constructor(clock: Clock, memoryMb = JOB_MEMORY_LIMIT_MB) {
+    this.#memoryMb = memoryMb;
     this.#clock = clock;
   }
 
@@ -58,7 +60,7 @@ export class Sandbox {
     try {
       return await new Promise<Answer>((resolve, reject) => {
         const fail = (error: NodeJS.ErrnoException): void =>
-          reject(error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? tooHeavy(`${JOB_MEMORY_LIMIT_MB} MB of memory`) : error);
+          reject(error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? tooHeavy(`${this.#memoryMb} MB of memory`) : error);
         const exit = (): void => reject(ending);
         worker.on('message', resolve).on('error', fail).on('exit', exit).postMessage(job);
         settled.signal.addEventListener('abort', () =>
@@ -77,7 +79,7 @@ export class Sandbox {
   }
 
   #hire(): Worker {
-    const resourceLimits = { maxOldGenerationSizeMb: JOB_MEMORY_LIMIT_MB };
+    const resourceLimits = { maxOldGenerationSizeMb: this.#memoryMb };
     const worker = new Worker(packagePath('dist/control/http/sandbox/worker.js'), { resourceLimits });
     this.#worker = worker;
     return worker.on('error', () => {

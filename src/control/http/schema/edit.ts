@@ -1,22 +1,27 @@
 // Changes the records in a schema's text, in any of its layouts, and keeps the comments of all that stays.
 import { isDeepStrictEqual } from 'node:util';
 import {
-  type Document,
+  Document,
   isCollection,
   isMap,
   isNode,
+  isPair,
   isScalar,
   isSeq,
-  type Pair,
+  Pair,
   parseDocument,
   visit,
   type YAMLMap,
   type YAMLSeq,
 } from 'yaml';
+import { fieldOf } from '../../../core/columns.ts';
 import { isRecord } from '../../../core/data/restore.ts';
+import { toNode } from '../../../core/document.ts';
 import { InputError, type Problem } from '../../../core/errors.ts';
 import { toJson } from '../../../core/json.ts';
 import { parseYaml } from '../../../core/yaml.ts';
+import { yamlOf } from '../../../importers/print.ts';
+import { fileKeys } from '../../../schema/declarations.ts';
 import { ConflictError } from '../../errors.ts';
 import { fieldPlace, pathAt } from '../fields.ts';
 import type { Draft } from './file.ts';
@@ -29,12 +34,14 @@ const keyOf = ({ key }: Pair): string => String(isScalar(key) ? (key.source ?? k
 const plainOf = (node: unknown, document: Document): unknown =>
   isNode(node) ? node.toJS(document, { maxAliasCount: -1 }) : node;
 
+const nodeOf = (value: unknown, key?: string) => yamlOf(toNode(value, { file: 'schema' }), key);
+
 /** The node that holds `value`: `node` itself, changed in place, where its kind allows that. */
-function patch(node: unknown, value: unknown, document: Document): unknown {
+function patch(node: unknown, value: unknown, document: Document, key?: string): unknown {
   if (toJson(plainOf(node, document)) === toJson(value)) return node;
   if (isMap(node) && isRecord(value)) return patchMap(node, value, document);
   if (isSeq(node) && Array.isArray(value)) return patchList(node, value, document);
-  const fresh = document.createNode(value, { aliasDuplicateObjects: false });
+  const fresh = nodeOf(value, key);
   if (!isNode(node)) return fresh;
   return Object.assign(fresh, {
     comment: node.comment,
@@ -46,8 +53,8 @@ function patch(node: unknown, value: unknown, document: Document): unknown {
 function patchMap(map: YAMLMap, value: Written, document: Document): YAMLMap {
   const pairs = new Map(map.items.map((pair) => [keyOf(pair), pair]));
   map.items = Object.entries(value).map(([key, inner]) => {
-    const pair = pairs.get(key) ?? document.createPair(key, null);
-    pair.value = patch(pair.value, inner, document);
+    const pair = pairs.get(key) ?? new Pair(nodeOf(key), nodeOf(null));
+    pair.value = patch(pair.value, inner, document, key);
     return pair;
   });
   return map;
@@ -58,11 +65,12 @@ function patchList(list: YAMLSeq, value: readonly unknown[], document: Document)
   const named = new Map(
     list.items.flatMap((item) => (isMap(item) && item.has('name') ? [[item.get('name'), item] as const] : [])),
   );
+  const byPosition = named.size === 0;
   const older = (item: unknown, i: number): unknown => {
-    if (named.size === 0) return list.items[i];
+    if (byPosition) return list.items[i];
     const name = isRecord(item) ? item.name : undefined;
     const found = named.get(name);
-    named.set(name, undefined as never);
+    named.delete(name);
     return found;
   };
   list.items = value.map((item, i) => patch(older(item, i), item, document));
@@ -89,23 +97,39 @@ function spelled(name: string, record: Written, older: Written, label: string | 
   return Object.fromEntries(order.map((key) => [key, all[key]]));
 }
 
+/** Whether a key at the top of a file means something else than the record of that name. */
+const isReserved = (label: string): boolean => label.startsWith('x-') || Object.hasOwn(fileKeys.shape, label);
+
+function remove(holder: YAMLMap | YAMLSeq, index: number, document: Document): void {
+  const [removed] = holder.items.splice(index, 1);
+  // The comment above the first key is also the heading of the file.
+  if (holder === document.contents && index === 0 && isPair(removed) && isNode(removed.key)) {
+    document.commentBefore ??= removed.key.commentBefore ?? null;
+  }
+}
+
 function change(document: Document, name: string, record: Written | undefined): void {
-  const holder = document.has('records') ? document.get('records', true) : document.contents;
+  const atTop = !document.has('records');
+  const holder = atTop ? document.contents : document.get('records', true);
   if (!isCollection(holder)) throw new InputError('expected a list of records');
   const slots = isMap(holder)
     ? holder.items.map((pair) => ({ label: keyOf(pair), node: pair.value }))
     : holder.items.map((node) => ({ label: undefined, node }));
-  const index = slots.findIndex(
-    ({ label, node }) => !label?.startsWith('x-') && nameOf(plainOf(node, document), label) === name,
-  );
+  const index = slots.findIndex(({ label, node }) => {
+    const written = plainOf(node, document);
+    const isSetting = atTop && isReserved(label ?? '') && (label?.startsWith('x-') || !fieldOf(written, 'schema'));
+    return !isSetting && nameOf(written, label) === name;
+  });
   if (!record) {
-    if (index >= 0) holder.items.splice(index, 1);
+    if (index >= 0) remove(holder, index, document);
     return;
   }
-  const { label, node } = slots[index] ?? { label: isMap(holder) ? name : undefined, node: undefined };
+  let free = name;
+  while (isReserved(free) || isTypeLabel(free) || slots.some(({ label }) => label === free)) free = `_${free}`;
+  const { label, node } = slots[index] ?? { label: isMap(holder) ? free : undefined, node: undefined };
   const patched = patch(node, spelled(name, record, (plainOf(node, document) ?? {}) as Written, label), document);
   if (isSeq(holder)) holder.items[index < 0 ? slots.length : index] = patched;
-  else if (index < 0) holder.items.push(document.createPair(name, patched));
+  else if (index < 0) holder.items.push(new Pair(nodeOf(free), patched));
   else holder.items[index].value = patched;
 }
 
@@ -113,13 +137,14 @@ function rewrite({ text, path }: Draft, changes: Changes, keepAliases: boolean):
   const document = parseDocument(text, { intAsBigInt: true, merge: true });
   if (!keepAliases) {
     const copies = new Map<unknown, unknown>();
-    const copyOf = (node: unknown) => document.createNode(plainOf(node, document), { aliasDuplicateObjects: false });
+    const copyOf = (node: unknown) => nodeOf(plainOf(node, document));
     visit(document, { Alias: (_key, alias) => void copies.set(alias, copyOf(alias)) });
     visit(document, { Alias: (_key, alias) => copies.get(alias) as YAMLMap });
   }
   for (const [name, record] of changes) change(document, name, record);
   if (!/\.json$/i.test(path)) return document.toString({ lineWidth: 0, flowCollectionPadding: /[[{] \S/.test(text) });
-  return `${JSON.stringify(JSON.parse(toJson(document.toJS())), null, 2)}\n`;
+  const asJson = { collectionStyle: 'flow', defaultStringType: 'QUOTE_DOUBLE', doubleQuotedAsJSON: true } as const;
+  return new Document(document.toJS(), { aliasDuplicateObjects: false }).toString(asJson);
 }
 
 /** The text with these changes. It is read back, so that a change is either exact or refused. */
@@ -141,10 +166,9 @@ export function editRecords(draft: Draft, changes: Changes, files: readonly stri
       if (!keepAliases) throw error;
     }
   }
-  throw new ConflictError(
-    `"${missed[0]}" takes a part from an included file, which this change would have to undo; edit that file`,
-    fieldPlace([missed[0]]),
-  );
+  const why =
+    files.length > 0 ? 'it would have to undo a part of an included file; edit that file' : 'use PUT /schema.yaml';
+  throw new ConflictError(`the change to "${missed[0]}" cannot be saved exactly: ${why}`, fieldPlace([missed[0]]));
 }
 
 function readOrConflict(read: () => Records, path: string): Records {
