@@ -10,7 +10,7 @@ import { START } from './simulate.ts';
 /**
  * `schema` is text, or a SchemaInput. `settings` are those of the command line, such as rows, seed, from and scale.
  * Gives `tables`, the parsed rows by table; `rows`, all of them in order; `lines`, each event's table, key and JSON;
- * `warnings`, as text; and `yaml`, what `convert` prints.
+ * `warnings`, as text; `yaml`, what `convert` prints; and `masters` and `events`, as encoders get them.
  */
 export async function imported(schema, settings = {}) {
   const input = typeof schema === 'string' ? { text: schema, name: 'test' } : schema;
@@ -18,7 +18,9 @@ export async function imported(schema, settings = {}) {
   const read = readDocument(document, true);
   const simulation = new Simulation(read, runSettingsOf({ seed: 1, ...settings }, read.schema, 'bounded', START));
   const result = { format, output, tables: {}, rows: [], lines: [], yaml: printYaml(document) };
+  const events = [];
   const accept = ({ master, key, value }) => {
+    events.push({ master, value });
     const [{ name }, json] = [simulation.masters[master], toJson(value)];
     result.tables[name] ??= [];
     result.tables[name].push(JSON.parse(json));
@@ -26,5 +28,10 @@ export async function imported(schema, settings = {}) {
     return result.lines.push(`${name} ${toJson(key)} ${json}`) > 0;
   };
   while (simulation.advance(Number.POSITIVE_INFINITY, { accept }) === 'paused');
-  return { ...result, warnings: [...warnings, ...simulation.program.warnings].map(formatProblem) };
+  return {
+    ...result,
+    masters: simulation.masters,
+    events,
+    warnings: [...warnings, ...simulation.program.warnings].map(formatProblem),
+  };
 }
