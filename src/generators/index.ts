@@ -1,6 +1,7 @@
 import { aggregates } from './aggregates.ts';
 import type { Builtin } from './builtin.ts';
 import { choices } from './choice.ts';
+import { multipleOf, regexAll } from './constrained.ts';
 import { continuous } from './continuous.ts';
 import { conversions } from './conversions.ts';
 import { discrete } from './discrete.ts';
@@ -22,9 +23,9 @@ import { uuids } from './uuid.ts';
 
 /** The built-in functions, under the headings of the reference page. */
 export const families: Readonly<Record<string, readonly Builtin[]>> = {
-  'Random values': [...numbers, ...choices, ...uuids],
+  'Random values': [...numbers, multipleOf, ...choices, ...uuids],
   Distributions: [...continuous, ...discrete],
-  'Random text': [regex, ...randomText],
+  'Random text': [regex, regexAll, ...randomText],
   'People and places': identities,
   'Keys and distinct values': keyed,
   Series: series,

@@ -86,6 +86,18 @@ function isAvro(root: Node | undefined, text: string): boolean {
   return /^\s*[{[/]/.test(text) && /"type"\s*:\s*"record"|"arg\.properties"/.test(text);
 }
 
+const SCHEMA_KEYWORDS =
+  /^(\$(schema|id|ref|defs|dynamicRef|generator|pairwise)|definitions|type|enum|const|(all|any|one)Of|not|if|required|format|pattern|multipleOf|contains|propertyNames|dependen(cies|t\w+)|(exclusiveM|m)(in|ax)(imum|Length)|\w*([pP]roperties|[iI]tems))$/;
+
+/** A schema, a list of them, or the config file of the Singer test tap. */
+function isJsonSchema(root: Node | undefined, text: string): boolean {
+  if (root?.kind === 'list') return root.items.length > 0 && root.items.every((item) => hasAny(item, 'properties'));
+  if (root?.kind !== 'map') return root?.value === true || (!root && /"\$schema"/.test(text));
+  const isKeyword = (key: string): boolean => key === 'schema_dir' || SCHEMA_KEYWORDS.test(key);
+  // A lone native record, with its `type` and `schema`, gets the native message.
+  return !hasAny(root, 'schema') && [...root.entries.keys()].some(isKeyword);
+}
+
 /**
  * The first that recognizes a file gets it, so the order is from the most to the least distinctive: Spark Fluff,
  * Snowflake, SQL, ODCS, Materialize, Avro, fauxdata, Rand Engine, Syntrend, JSON Schema.
@@ -111,4 +123,5 @@ export const importers: readonly Importer[] = [
   },
   { name: 'rand-engine', recognizes: (root) => isRandEngine(root), load: () => import('./rand-engine/index.ts') },
   { name: 'syntrend', recognizes: isSyntrend, load: () => import('./syntrend/index.ts') },
+  { name: 'json-schema', recognizes: isJsonSchema, load: () => import('./json-schema/index.ts') },
 ];

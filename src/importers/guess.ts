@@ -96,14 +96,20 @@ export function usualRange(name: string): { min: number; max: number; decimals: 
 /** Free text is padded up to this length at most; a longer minimum means that the name misleads. */
 const MOST_PADDING = 10;
 
-function guessText(words: string, { min = 0, max = Number.POSITIVE_INFINITY }: Bounds): Expr | undefined {
-  const [, text, shortest, longest] = TEXTS.find(([pattern]) => pattern.test(words)) ?? [];
-  if (text === undefined) return undefined;
-  const made = new Expr(text);
-  if (shortest !== undefined && longest !== undefined) return min <= shortest && longest <= max ? made : undefined;
+/** An expression for text, and the lengths between which it lies. Without lengths it may be cut or padded. */
+export type TextSource = readonly [value: Expr, shortest?: number, longest?: number];
+
+/** The text within bounds on its length, or undefined if that would spoil it. */
+export function fitText([value, shortest, longest]: TextSource, { min = 0, max = Infinity }: Bounds): Expr | undefined {
+  if (shortest !== undefined && longest !== undefined) return min <= shortest && longest <= max ? value : undefined;
   if (min > MOST_PADDING) return undefined;
-  const padded = min > 1 ? call('padEnd', made, min, 'a') : made;
+  const padded = min > 1 ? call('padEnd', value, min, 'a') : value;
   return Number.isFinite(max) ? call('slice', padded, 0, max) : padded;
+}
+
+function guessText(words: string, bounds: Bounds): Expr | undefined {
+  const [, text, shortest, longest] = TEXTS.find(([pattern]) => pattern.test(words)) ?? [];
+  return text === undefined ? undefined : fitText([new Expr(text), shortest, longest], bounds);
 }
 
 /** Undefined if the name says nothing, or if what it suggests does not fit the bounds. */

@@ -30,6 +30,7 @@ const CALLS = {
   route: [[CORNERS, 40], [CORNERS, computed(40), 'loop']], roam: [[CORNERS, 40]], pointIn: [[CORNERS]],
   ramp: [[0, 10, '7h']], steps: [[[1, 2], '1h', true]], burst: [[1, 2, '3h', '1h']], now: [[]],
   timestamp: [[], ['2020-01-01', '2021-01-01', '1s']], date: [['-80y', '-18y']], timeOfDay: [[]],
+  multipleOf: [[0.01, 0, 50], [[2, 3], 0, 99, [4], [6]]], regexAll: [[['[A-Z]', '^\\d'], ['x'], 4, 8]],
   sample: [[[1, 2, 3, 4, 5], 2]], shuffle: [[[1, 2, 3, 4]]],
 };
 
