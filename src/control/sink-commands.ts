@@ -10,7 +10,7 @@ import type { SinkSpec } from '../delivery/spec.ts';
 import type { Controls } from './controls.ts';
 import { ConflictError, NotFoundError } from './errors.ts';
 
-export const MAX_SINKS = 64;
+const MAX_SINKS = 64;
 
 interface SinkRequest {
   readonly url?: string;
