@@ -1,6 +1,6 @@
-// Makes a checkout ready to run: installs the locked packages if they are missing or stale, then builds.
+// Makes a checkout ready to run: installs the locked packages and builds, where either is missing or stale.
 import { spawnSync } from 'node:child_process';
-import { statSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 const root = new URL('..', import.meta.url);
@@ -18,4 +18,9 @@ if (modifiedMs('node_modules/.package-lock.json') + SLACK_MS < modifiedMs('packa
   });
   if (install.status !== 0) process.exit(install.status ?? 1);
 }
-await import('./build.mjs');
+
+const sources = ['src', 'scripts'].flatMap((folder) =>
+  readdirSync(new URL(folder, root), { recursive: true }).map((path) => `${folder}/${path}`),
+);
+const builtMs = modifiedMs('dist/main.js');
+if (['package-lock.json', ...sources].some((path) => modifiedMs(path) >= builtMs)) await import('./build.mjs');

@@ -13,6 +13,8 @@ import type { Unit, Value } from './unit.ts';
 
 export interface Reader<Read> {
   readonly type: DataType;
+  /** At most how many single values it gives. */
+  readonly weight?: number;
   readonly read: Read;
 }
 

@@ -1,7 +1,6 @@
 import { entryOf } from '../core/collections.ts';
 import { InputError, type Place, Problems } from '../core/errors.ts';
 import { deriveKey, type Key } from '../core/random.ts';
-import type { DataType } from '../core/types.ts';
 import type { Fields, RefDefinition, SourceDefinition } from '../schema/model.ts';
 import { type Code, js } from './code.ts';
 import {
@@ -76,7 +75,7 @@ export class Pool implements Distinctness {
   }
 
   reader(field?: string): ByIndex {
-    const { type, read: generate } = this.#generated(field);
+    const { type, weight, read: generate } = this.#generated(field);
     const cached = this.definition.type === 'Ref' && this.size() <= MAX_CACHED_ROWS;
     const cache: unknown[] = cached ? new Array(this.size()) : [];
     const read = (position: number): unknown => {
@@ -85,13 +84,13 @@ export class Pool implements Distinctness {
       cache[position] ??= generate(position);
       return cache[position];
     };
-    return { type, read };
+    return { type, weight, read };
   }
 
   /** Draws a row under a key that its user gives. */
   freshReader(): Reader<(hi: number, lo: number, user: Frame) => unknown> {
     this.#generated(undefined);
-    const { type, build } = this.#compile(undefined);
+    const { type, weight, read: build } = this.#compile(undefined);
     const frame = new Frame();
     const read = (hi: number, lo: number, { index, seq, source, time, elapsedMs }: Frame): unknown => {
       frame.hi = hi;
@@ -103,7 +102,7 @@ export class Pool implements Distinctness {
       frame.elapsedMs = elapsedMs;
       return build(frame);
     };
-    return { type, read };
+    return { type, weight, read };
   }
 
   position(size: number, { path, place }: Env): Code {
@@ -176,7 +175,7 @@ export class Pool implements Distinctness {
     return { type, read: (index) => (rows.read(index) as Record<string, unknown>)[field] };
   }
 
-  #byIndex({ type, build }: { type: DataType; build: Compiled }): ByIndex {
+  #byIndex({ type, weight, read: build }: Reader<Compiled>): ByIndex {
     const frame = new Frame();
     frame.time = this.#surroundings.startMs;
     const read = (index: number): unknown => {
@@ -184,7 +183,7 @@ export class Pool implements Distinctness {
       deriveKey(frame, this.#key, 0, index);
       return build(frame);
     };
-    return { type, read };
+    return { type, weight, read };
   }
 
   #scope(problems: Problems, planned: Plans, statements: Code[]): { scope: ObjectScope; env: Env } {
@@ -212,11 +211,11 @@ export class Pool implements Distinctness {
     return this.#plans;
   }
 
-  #compile(field: string | undefined): { type: DataType; build: Compiled } {
+  #compile(field: string | undefined): Reader<Compiled> {
     const statements: Code[] = [];
     const { scope, env } = this.#scope(this.#surroundings.problems, this.#planned(), statements);
     const value = field === undefined ? objectValue(scope.members(), env.unit) : scope.lookup(field, env.place, false);
     if (!value) throw unknownField(field ?? '', scope.known());
-    return { type: value.type, build: env.unit.finish(statements, value.code) };
+    return { type: value.type, weight: value.weight, read: env.unit.finish(statements, value.code) };
   }
 }

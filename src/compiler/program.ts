@@ -14,7 +14,7 @@ import { Pool } from './pool.ts';
 import { MasterState } from './state.ts';
 
 /** How many expression parts may be compiled, with providers expanded. */
-export const MAX_COMPILED_PARTS = 2_000_000;
+export const MAX_COMPILED_PARTS = 500_000;
 export const MAX_MASTERS = 1000;
 
 /** All that decides a run's events, besides the schema and the pace. */
@@ -107,8 +107,9 @@ class Compilation implements Surroundings {
     }
     for (const record of records) {
       if (record.type === 'Master') continue;
-      const count = (record.type === 'Ref' && record.resizable ? this.#options.rows : undefined) ?? record.count;
-      this.#pools.set(record.name, new Pool({ ...record, count }, this.#keyOf(record), this.#locales, this));
+      const sized =
+        record.type === 'Ref' && record.resizable ? { ...record, count: this.#options.rows ?? record.count } : record;
+      this.#pools.set(record.name, new Pool(sized, this.#keyOf(record), this.#locales, this));
     }
     for (const pool of this.#pools.values()) this.problems.attempt(() => pool.reader(), pool.definition.place);
     const pools = this.#parentsFirst();

@@ -120,14 +120,14 @@ export function referenceValue(
     throw new InputError('write row(name, position), with the name of a Ref or Source that has a count');
   }
   if (target.kind === 'rows') {
-    const { type, read } = target.reader(field);
+    const { type, weight, read } = target.reader(field);
     if (record.name !== name && (form === 'row' || readStrategy(rest).name === 'unique'))
       target.sizeUsers.add(record.name);
     const position =
       form === 'row'
         ? js`${unit.use(positionWithin(name, target))}(${numberCode(rest[0], unit)})`
         : rowPosition(name, target, readStrategy(rest), env);
-    return { code: js`${unit.use(read)}(${position})`, type };
+    return { code: js`${unit.use(read)}(${position})`, type, weight };
   }
   let whole: Value;
   if (target.kind === 'events') {
@@ -135,7 +135,7 @@ export function referenceValue(
   } else {
     if (rest.length > 0) throw new InputError(`"${name}" has no count, so there are no rows to choose among`);
     const site = new Site(env, `ref ${name}`);
-    whole = { code: js`${unit.use(target.read)}(${site.hi}, ${site.lo}, f)`, type: target.type };
+    whole = { code: js`${unit.use(target.read)}(${site.hi}, ${site.lo}, f)`, type: target.type, weight: target.weight };
   }
   return field === undefined ? whole : memberValue(whole, unit.constant(field), unit);
 }

@@ -1,3 +1,5 @@
+const MAX_BYTES = 2 ** 30;
+
 /** A growing buffer that encoders write into. Hot paths call `reserve` once and then store into `bytes` or `view`. */
 export class ByteWriter {
   bytes: Buffer;
@@ -16,6 +18,7 @@ export class ByteWriter {
   }
 
   #grow(count: number): void {
+    if (this.length + count > MAX_BYTES) throw new RangeError('it is larger than 1 GiB');
     const larger = Buffer.allocUnsafeSlow(Math.max(this.bytes.length * 2, this.length + count));
     this.bytes.copy(larger, 0, 0, this.length);
     this.bytes = larger;

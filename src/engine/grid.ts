@@ -53,7 +53,7 @@ export class Grid implements Track, FleetListener {
   setInterval(intervalMs: number, time: number): void {
     if (intervalMs === this.#intervalMs) return;
     this.#skipTo(time);
-    this.#anchorPhase = this.#phaseAt(time);
+    this.#anchorPhase = this.#intervalMs === 0 ? this.#round : this.#phaseAt(time);
     this.#anchorTime = time;
     this.#intervalMs = intervalMs;
     this.#next = Math.max(time, this.timeOf(this.#round, this.#slot));

@@ -62,6 +62,18 @@ describe('order and time', () => {
     expect(simulate(fleet({ interval: 500 }), { intervalMs: 100 }).to(1000)).toHaveLength(10);
   });
 
+  test('an interval of 0 sends all at the start, unless a flag sets a pace', () => {
+    const times = (settings) =>
+      simulate(fleet({}, { interval: 0, count: 3 }), settings)
+        .to()
+        .map(({ time }) => time - START);
+    expect([{}, { intervalMs: 5 }, { rate: 10 }].map(times)).toEqual([
+      [0, 0, 0],
+      [0, 5, 10],
+      [0, 100, 200],
+    ]);
+  });
+
   test('--rows overrides count', () => {
     expect(simulate(fleet({ count: 3 }, { count: 4 })).to()).toHaveLength(4);
     expect(simulate(fleet({ count: 3 }, { count: 4 }), { rows: 7 }).to()).toHaveLength(7);

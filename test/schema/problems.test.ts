@@ -109,6 +109,10 @@ test('a short schema cannot ask for a huge one', () => {
   expect(problemsOf(aliases)[0]).toContain('aliases expand this document');
   const lists = `Master:\n  schema:\n    a0: $index\n${doubling((name, older) => `    ${name}: "[${older}, ${older}]"`)}`;
   expect(problemsOf(lists)[0]).toContain('the limit is 1000000');
+  const many = (value) => `{ count: 5000, value: "${value}" }`;
+  expect(
+    problemsOf(`a: {count: 1, schema: {x: ${many('1')}}}\nMaster: {schema: {y: ${many("ref('a')")}}}`)[0],
+  ).toContain('the limit is 1000000');
   const providers = `Master: {schema: {x: a40()}}\nproviders:\n  a0: x\n${doubling((name, older) => `  ${name}: "{{${older} && ${older}()}}{{${older}}}"`)}`;
   expect(problemsOf(providers).join()).toContain('expression parts');
 });
