@@ -153,7 +153,7 @@ export class Schedule {
   /** Scales all intervals alike, so that the sources now running make `perSecond` events. It ends load profiles. */
   setRate(perSecond: number, time: number): number {
     const paced = this.#steerable(true);
-    const intervalOf = ({ grid, profile }: Paced): number => (profile ? 0 : grid.intervalMs) || this.#defaultMs;
+    const intervalOf = ({ grid, profile }: Paced): number => (profile ? this.#defaultMs : grid.intervalMs);
     const active = paced.filter(({ producer }) => producer && !producer.finished);
     const running = active.some(({ grid }) => grid.fleet.running > 0);
     const rate = active.reduce(
@@ -206,8 +206,7 @@ export class Schedule {
     makeTicker: () => Ticker,
   ): Paced {
     const stated = constantMs(pacing);
-    const isRef = this.#allProducers.get(name)?.master.setting.emitsRef;
-    const intervalMs = isRef ? 0 : (this.#settings.intervalMs ?? stated ?? this.#defaultMs);
+    const intervalMs = stated === 0 ? 0 : (this.#settings.intervalMs ?? stated ?? this.#defaultMs);
     const reusable = older?.grid.fleet === fleet && older.grid.stagger === (fleet.definition?.stagger ?? false);
     const ticker = reusable ? older.producer : makeTicker();
     const producer = ticker instanceof Producer ? ticker : undefined;

@@ -62,15 +62,15 @@ describe('order and time', () => {
     expect(simulate(fleet({ interval: 500 }), { intervalMs: 100 }).to(1000)).toHaveLength(10);
   });
 
-  test('an interval of 0 sends all at the start, unless a flag sets a pace', () => {
+  test('an interval of 0 sends all at the start, whatever pace the other Masters are given', () => {
+    const schema = { first: { type: 'Master', interval: 0, count: 2, schema: {} }, ...master({}, { count: 2 }) };
     const times = (settings) =>
-      simulate(fleet({}, { interval: 0, count: 3 }), settings)
+      simulate(schema, settings)
         .to()
         .map(({ time }) => time - START);
-    expect([{}, { intervalMs: 5 }, { rate: 10 }].map(times)).toEqual([
-      [0, 0, 0],
-      [0, 5, 10],
-      [0, 100, 200],
+    expect([{ intervalMs: 5 }, { rate: 10 }].map(times)).toEqual([
+      [0, 0, 0, 5],
+      [0, 0, 0, 100],
     ]);
   });
 

@@ -32,7 +32,7 @@ const settings = z.strictObject({
     .object({ index: count, count })
     .refine((shard) => shard.index < shard.count, 'expected an index below the count')
     .optional(),
-} satisfies Record<Exclude<keyof RunSettings, 'seed' | 'startMs'>, z.ZodType>);
+} satisfies Record<Exclude<keyof RunSettings, 'seed' | 'startMs' | 'sinceMs'>, z.ZodType>);
 
 export const headerEntry = z.object({
   type: z.literal('header'),
