@@ -136,7 +136,7 @@ export class Schedule {
       ({ pacing, profile }) => constantMs(pacing) !== 0 && (withProfiles || !profile),
     );
     if (paced.some(({ producer }) => producer)) return paced;
-    throw new InputError("no Master has a constant interval to replace; change the schema's own pace");
+    throw new InputError('no Master has a constant interval to replace; use --speed, or change the pace in the schema');
   }
 
   checkPace(op: 'interval' | 'rate'): void {
