@@ -9,7 +9,7 @@ import { HttpError, statusOf } from './failure.ts';
 import { type Call, type Route, readQuery } from './route.ts';
 import type { Sandbox } from './sandbox/sandbox.ts';
 
-export const MAX_QUANTITY = 15_000;
+const MAX_QUANTITY = 15_000;
 
 const pathKeys = z.strictObject({ quantity: wholeNumber(1, MAX_QUANTITY) });
 const queryKeys = z.strictObject({

@@ -22,7 +22,7 @@ import { addRoute, JSON_TYPE, METHODS } from './route.ts';
 import { Sandbox } from './sandbox/sandbox.ts';
 import { schemaRoutes } from './schema/routes.ts';
 
-export const MAX_BODY_BYTES = 2 ** 20;
+const MAX_BODY_BYTES = 2 ** 20;
 const MAX_CONNECTIONS = 1024;
 const MAX_PARAMETER_LENGTH = 4096;
 const REQUEST_TIMEOUT_MS = 30_000;
@@ -109,7 +109,8 @@ export class HttpPort {
   async close(): Promise<void> {
     this.#app.server.close();
     this.#app.server.closeAllConnections();
-    await Promise.all([this.#app.close(), this.#sandbox.close()]);
+    this.#sandbox.close();
+    await this.#app.close();
   }
 
   #noRoute(method: string, url: string, reply: FastifyReply): HttpError {
@@ -130,8 +131,10 @@ export class HttpPort {
   }
 
   #asRefusal(error: unknown): InputError {
-    if (error instanceof InputError)
-      return this.#parts.controls.runner.ending ? new HttpError(503, error.problems) : error;
+    if (error instanceof InputError) {
+      const tooLate = this.#parts.controls.runner.ending && statusOf(error) === 400;
+      return tooLate ? new HttpError(503, 'the run is ending') : error;
+    }
     const { statusCode = 500 } = error as Partial<FastifyError>;
     if (statusCode === 413) return new HttpError(413, `a body may have ${MAX_BODY_BYTES} bytes`);
     if (statusCode < 500) return new HttpError(statusCode, messageOf(error));

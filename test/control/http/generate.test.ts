@@ -93,12 +93,14 @@ test('the sandbox ends a job at its limits of time and memory, and keeps few wai
       .catch((error) => error);
   const slow = run(SLOW);
   const large = run({ value: "upper(repeat('a', 50000) + $item)", count: 100_000 });
-  const waiting = Array.from({ length: MAX_WAITING_JOBS - 2 }, () => run('1'));
+  const sudden = run({ const: '€'.repeat(100_000), count: 250 });
+  const waiting = Array.from({ length: MAX_WAITING_JOBS - 3 }, () => run('1'));
   expect(await run('1')).toMatchObject({ status: 429 });
   await clock.advance(JOB_TIME_LIMIT_MS);
   expect(await slow).toMatchObject({ status: 422, message: saying('10s') });
   expect(await large).toMatchObject({ status: 422, message: saying('64 MB') });
+  expect(await sudden).toMatchObject({ status: 422 });
   expect(JSON.parse(await waiting[0]).data).toEqual([{ a: 1 }]);
-  await sandbox.close();
+  sandbox.close();
   expect(await waiting.at(-1)).toMatchObject({ status: 503 });
 });

@@ -10,7 +10,7 @@ import { fieldPlace } from '../fields.ts';
 import { type Call, readQuery } from '../route.ts';
 import { type Row, type Rows, SMALL_REF_ROWS } from './rows.ts';
 
-export const MAX_PAGE_ROWS = 10_000;
+const MAX_PAGE_ROWS = 10_000;
 const MAX_PAGE_LENGTH = 16 * 2 ** 20;
 /** The size of a page where `page` is given, or the Ref has no count. */
 const SHORT_PAGE_ROWS = 10;

@@ -15,7 +15,7 @@ import { HttpError } from '../failure.ts';
 import { fieldPlace, toFieldNode } from '../fields.ts';
 import { parseJson } from '../route.ts';
 
-export const MAX_REPLY_BYTES = 2_000_000;
+const MAX_REPLY_BYTES = 2_000_000;
 const ENVELOPE_BYTES = 128;
 /** The next request draws other values, so the suggested quantity leaves room. */
 const SUGGESTED_SHARE = 0.9;

@@ -1,5 +1,5 @@
-// Schemas from the network are first run in a thread with limits, so that none can stall or exhaust the daemon.
-import { Worker } from 'node:worker_threads';
+// Schemas from the network are first run apart, with limits, so that none can stall or exhaust the daemon.
+import { type ChildProcess, fork } from 'node:child_process';
 import type { Clock } from '../../../core/clock.ts';
 import { packagePath } from '../../../core/package-path.ts';
 import { formatDuration } from '../../../core/units.ts';
@@ -8,99 +8,101 @@ import { Turns } from '../turns.ts';
 import type { Answer, Jobs } from './worker.ts';
 
 export const JOB_TIME_LIMIT_MS = 10_000;
-const JOB_MEMORY_LIMIT_MB = 512;
 export const MAX_WAITING_JOBS = 32;
-/** A thread takes a moment to start, so it is kept for further requests. */
+const JOB_MEMORY_LIMIT_MB = 512;
+/** The process takes a moment to start, so it is kept for further requests. */
 const IDLE_MS = 60_000;
+
+type Result<Name extends keyof Jobs> = Awaited<ReturnType<Jobs[Name]>>;
+
+const ending = (): HttpError => new HttpError(503, 'the run is ending');
+const tooHeavy = (limit: string): HttpError =>
+  new HttpError(422, `this schema needs more than ${limit}; ask for fewer or smaller values`);
 
 /** Runs one job at a time, which leaves the other cores to the stream. */
 export class Sandbox {
   readonly #clock: Clock;
   readonly #memoryMb: number;
   readonly #turns = new Turns();
-  #worker: Worker | undefined;
+  #host: ChildProcess | undefined;
   #waiting = 0;
   #idle = new AbortController();
   #closed = false;
 
   constructor(clock: Clock, memoryMb = JOB_MEMORY_LIMIT_MB) {
-    this.#memoryMb = memoryMb;
     this.#clock = clock;
+    this.#memoryMb = memoryMb;
   }
 
   /** Rejects with an HttpError if the job refuses its input or passes a limit. */
-  async run<Name extends keyof Jobs>(
-    name: Name,
-    input: Parameters<Jobs[Name]>[0],
-  ): Promise<Awaited<ReturnType<Jobs[Name]>>> {
+  async run<Name extends keyof Jobs>(name: Name, input: Parameters<Jobs[Name]>[0]): Promise<Result<Name>> {
     if (this.#waiting >= MAX_WAITING_JOBS)
       throw new HttpError(429, `${MAX_WAITING_JOBS} requests are waiting; try again shortly`);
     this.#waiting++;
     this.#idle.abort();
     try {
       const answer = await this.#turns.take(() => this.#ask({ name, input }));
-      if ('result' in answer) return answer.result as Awaited<ReturnType<Jobs[Name]>>;
+      if ('result' in answer) return answer.result as Result<Name>;
       throw new HttpError(answer.status, answer.problems, answer.extra);
     } finally {
       if (--this.#waiting === 0 && !this.#closed) void this.#dismissWhenIdle();
     }
   }
 
-  async close(): Promise<void> {
+  close(): void {
     this.#closed = true;
     this.#idle.abort();
-    await this.#dismiss();
+    this.#dismiss();
   }
 
-  async #ask(job: unknown): Promise<Answer> {
-    const ending = new HttpError(503, 'the run is ending');
-    if (this.#closed) throw ending;
-    const worker = this.#worker ?? this.#hire();
+  async #ask(job: object): Promise<Answer> {
+    if (this.#closed) throw ending();
+    const host = this.#host ?? this.#start();
     const settled = new AbortController();
     try {
       return await new Promise<Answer>((resolve, reject) => {
-        const fail = (error: NodeJS.ErrnoException): void =>
-          reject(error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? tooHeavy(`${this.#memoryMb} MB of memory`) : error);
-        const exit = (): void => reject(ending);
-        worker.on('message', resolve).on('error', fail).on('exit', exit).postMessage(job);
+        const hear = (answer: Answer | { defect: string }): void =>
+          'defect' in answer ? reject(new Error(answer.defect)) : resolve(answer);
+        const exit = (): void => reject(this.#closed ? ending() : tooHeavy(`${this.#memoryMb} MB of memory`));
+        host.on('message', hear).on('error', reject).on('exit', exit);
         settled.signal.addEventListener('abort', () =>
-          worker.off('message', resolve).off('error', fail).off('exit', exit),
+          host.off('message', hear).off('error', reject).off('exit', exit),
         );
         void this.#clock
           .sleep(JOB_TIME_LIMIT_MS, settled.signal)
           .then(() => reject(tooHeavy(formatDuration(JOB_TIME_LIMIT_MS))));
+        host.send(job);
       });
     } catch (error) {
-      await this.#dismiss();
+      this.#dismiss();
       throw error;
     } finally {
       settled.abort();
     }
   }
 
-  #hire(): Worker {
-    const resourceLimits = { maxOldGenerationSizeMb: this.#memoryMb };
-    const worker = new Worker(packagePath('dist/control/http/sandbox/worker.js'), { resourceLimits });
-    this.#worker = worker;
-    return worker.on('error', () => {
-      if (this.#worker === worker) this.#worker = undefined;
+  #start(): ChildProcess {
+    const host = fork(packagePath('dist/control/http/sandbox/host.js'), [String(this.#memoryMb)], {
+      execArgv: [],
+      serialization: 'advanced',
+      stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
     });
+    const forget = (): void => {
+      if (this.#host === host) this.#host = undefined;
+    };
+    this.#host = host;
+    return host.on('error', forget).on('exit', forget);
   }
 
-  async #dismiss(): Promise<void> {
-    const worker = this.#worker;
-    this.#worker = undefined;
-    await worker?.terminate();
+  #dismiss(): void {
+    this.#host?.kill('SIGKILL');
+    this.#host = undefined;
   }
 
   async #dismissWhenIdle(): Promise<void> {
     this.#idle = new AbortController();
     const { signal } = this.#idle;
     await this.#clock.sleep(IDLE_MS, signal);
-    if (!signal.aborted) await this.#dismiss();
+    if (!signal.aborted) this.#dismiss();
   }
-}
-
-function tooHeavy(limit: string): HttpError {
-  return new HttpError(422, `this schema needs more than ${limit}; ask for fewer or smaller values`);
 }

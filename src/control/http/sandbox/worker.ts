@@ -16,6 +16,8 @@ async function answer(name: keyof Jobs, input: never): Promise<Answer> {
   try {
     return { result: await jobs[name](input) };
   } catch (error) {
+    if (error instanceof RangeError)
+      return { status: 422, problems: [{ message: `a value is too large: ${error.message}` }] };
     if (!(error instanceof InputError)) throw error;
     return { status: statusOf(error), problems: error.problems, extra: error instanceof HttpError ? error.extra : {} };
   }
