@@ -7,8 +7,15 @@ export const CHUNKS = 'chunks';
 
 /** The libraries that every run loads. All others stay in node_modules, and are loaded on first use. */
 const BUNDLED = ['acorn', 'commander', 'yaml', 'zod'];
-/** The executable, the library, and the declarations that the reference scripts read. */
-const ENTRIES = ['main.ts', 'index.ts', 'generators/index.ts', 'schema/declarations.ts', 'schema/faults.ts'];
+/** The executable, the library, the sandbox's process, and the declarations that the reference scripts read. */
+const ENTRIES = [
+  'main.ts',
+  'index.ts',
+  'control/http/sandbox/host.ts',
+  'generators/index.ts',
+  'schema/declarations.ts',
+  'schema/faults.ts',
+];
 /** The file that a worker thread starts from is an entry too. */
 const WORKER_ENTRY = /(^|[/-])worker\.ts$/;
 const PATH_TO_DIST = '__PATH_TO_DIST__';

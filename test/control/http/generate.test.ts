@@ -70,7 +70,7 @@ const SLOW = { value: 'length(sha256(randomText(50000)))', count: 900_000 };
 
 test('a heavy request stalls neither the stream nor a stop', async () => {
   const { call, events, stop } = await startApi(FLEET);
-  await call('POST /api/v1/generate/1', { schema: { a: '1' } });
+  expect((await call('POST /api/v1/generate/1', { schema: { a: '1' } })).status).toBe(200);
   let answered = false;
   const heavy = call('POST /api/v1/generate/1', { schema: { a: SLOW } })
     .catch(() => {})

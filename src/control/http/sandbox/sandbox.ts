@@ -63,7 +63,16 @@ export class Sandbox {
       return await new Promise<Answer>((resolve, reject) => {
         const hear = (answer: Answer | { defect: string }): void =>
           'defect' in answer ? reject(new Error(answer.defect)) : resolve(answer);
-        const exit = (): void => reject(this.#closed ? ending() : tooHeavy(`${this.#memoryMb} MB of memory`));
+        const exit = (code: number | null): void => {
+          if (this.#closed) reject(ending());
+          // It is ended by a signal when the memory runs out.
+          else
+            reject(
+              code === null
+                ? tooHeavy(`${this.#memoryMb} MB of memory`)
+                : new Error(`the sandbox ended with code ${code}`),
+            );
+        };
         host.on('message', hear).on('error', reject).on('exit', exit);
         settled.signal.addEventListener('abort', () =>
           host.off('message', hear).off('error', reject).off('exit', exit),
