@@ -16,7 +16,7 @@ function drawOf({ isKey, cardinality, bellCurve }: PlannedColumn): Expr {
   return call('floor', call('normal', cardinality / 2 + 1, cardinality / 6, 1, cardinality + 0.999));
 }
 
-function valueOf(column: PlannedColumn): Expr {
+function typedValue(column: PlannedColumn): Expr {
   const { kind, length, precision, cardinality } = column;
   if (cardinality === 0) return literal(null);
   const k = drawOf(column);
@@ -57,7 +57,7 @@ export function translate(file: SchemaFile, context: ImportContext): Translation
   const fieldOf = (column: PlannedColumn, rows: number): Field => {
     const { parent, nullRows, place } = column;
     const given = parent && context.isGiven(nameOf(parent.table));
-    const value = given ? reference(nameOf(parent.table), parent.column.name, column.isKey) : valueOf(column);
+    const value = given ? reference(nameOf(parent.table), parent.column.name, column.isKey) : typedValue(column);
     // One turn through a shuffle of the rows picks exactly this many.
     const withNulls = expr`when(${call('cardinality', Math.max(1, rows))} > ${nullRows}, ${value})`;
     return {

@@ -12,7 +12,7 @@ function typeOf({ kind, length, precision }: PlannedColumn): string {
   return kind === 'char' || kind === 'varchar' ? `${kind.toUpperCase()}(${length})` : kind.toUpperCase();
 }
 
-function valueOf({ kind, length, precision, cardinality }: PlannedColumn, k: string): string {
+function typedValue({ kind, length, precision, cardinality }: PlannedColumn, k: string): string {
   const digits = `CAST(${k} AS VARCHAR)`;
   switch (kind) {
     case 'date':
@@ -28,7 +28,7 @@ function valueOf({ kind, length, precision, cardinality }: PlannedColumn, k: str
       const wanted = `${least} + ABS(HASH(${k}) % ${length - least + 1})`;
       // The digits of k and a letter after them keep the texts distinct, where there is room for that.
       if (String(cardinality).length > length) return `RANDSTR(${length}, ${k})`;
-      return `RPAD(${digits}, GREATEST(LENGTH(${digits}), ${wanted}), 'x' || MD5(${digits}))`;
+      return `RPAD(${digits}, CAST(GREATEST(LENGTH(${digits}), ${wanted}) AS INTEGER), 'x' || MD5(${digits}))`;
     }
     default:
       return k;
@@ -51,7 +51,7 @@ function createTable({ spec, rows, columns }: PlannedTable, random: () => string
     let value = 'NULL';
     if (column.cardinality > 0) {
       draws.push(`${drawOf(column, random())} AS ${k}`);
-      value = valueOf(column, `drawn.${k}`);
+      value = typedValue(column, `drawn.${k}`);
     }
     if (column.cardinality > 0 && column.nullRows > 0) {
       draws.push(`UNIFORM(1, ${rows}, ${random()}) AS ${chance}`);

@@ -147,9 +147,8 @@ export class Translator implements Scope {
     if (name === 'pi') return tight('number', call('pi'));
     if (name === 'kwargs') return constant(this.#options);
     if (name === 'new') {
-      const { schema, count } = this.#draw;
       const definition = this.#definition;
-      const kind = schema ? 'object' : count ? 'list' : kindOf(definition);
+      const kind = kindOf(definition, true);
       this.#drawn ??= { ...tight(kind, this.#bind(this.#draw, this.bindings, 'draw')), definition };
       return this.#drawn;
     }

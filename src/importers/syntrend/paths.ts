@@ -37,15 +37,15 @@ export function propertiesOf(definition: Node | undefined): Frame['properties'] 
   return properties?.kind === 'map' ? properties.entries : new Map();
 }
 
-/** What the values of a definition hold. Types that are not cast may hold whatever their expression gives. */
-export function kindOf(definition: Node | undefined): Kind {
+/** What the values of a definition hold. Beyond the draw, a type that is not cast holds whatever its expression gives. */
+export function kindOf(definition: Node | undefined, ofDraw = false): Kind {
   const plain = (key: string): unknown => {
     const child = childOf(definition, key);
     return child && toPlain(child);
   };
   const type = plain('type');
-  if (type === undefined || (['static', 'choice', 'list'].includes(String(type)) && plain('expression')))
-    return 'other';
+  const isOpen = !ofDraw && plain('expression') && ['static', 'choice', 'list'].includes(String(type));
+  if (type === undefined || isOpen) return 'other';
   if (type === 'static') return kindOfData(plain('value'));
   if (type !== 'choice') return KINDS.get(type) ?? 'text';
   const kinds = new Set([plain('items')].flat().map(kindOfData));

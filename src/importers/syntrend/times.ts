@@ -50,7 +50,9 @@ function toDatetime(text: Value, format: Value | undefined, scope: Scope): Value
   }
   const own = childOf(text.definition, 'format');
   const pattern = format?.expr ?? (own && toPlain(own));
-  if (pattern === undefined) return tight('time', call('toTimestamp', text.expr));
+  const isIso = typeof known === 'string' && parseIsoTime(known) !== undefined;
+  if (pattern === undefined || isIso) return tight('time', call('toTimestamp', text.expr));
+  if (text.constant) return tight('time', call('parseTime', text.expr, pattern));
   const held = scope.once(text).expr;
   const [iso, parsed] = [call('toTimestamp', held), call('parseTime', held, pattern)];
   return tight('time', call('when', call('matches', held, ISO_START), iso, parsed));
