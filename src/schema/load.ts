@@ -3,6 +3,7 @@ import type { Problems } from '../core/errors.ts';
 import { fileKeys } from './declarations.ts';
 import { readFault } from './faults.ts';
 import { FieldReader, localesAt } from './fields.ts';
+import { inKeyOrder, KEY_ORDER, keyOrdersOf } from './key-order.ts';
 import { type FileAccess, normalize } from './layout.ts';
 import type { RecordDefinition, Schema } from './model.ts';
 import { readProviders } from './providers.ts';
@@ -18,7 +19,12 @@ function resolve(document: Node, records: readonly RecordDefinition[]): Record<s
     // The name is stated, so that a record called Source or Master is read back under it.
     plain.records[record.name] = { type: record.type, name: record.name, ...written, ...rows };
   }
-  return { ...plain, records: records.map(({ name }) => plain.records[name]) };
+  const orders = keyOrdersOf(document);
+  return {
+    ...plain,
+    records: records.map(({ name }) => plain.records[name]),
+    ...(orders.length > 0 && { [KEY_ORDER]: orders }),
+  };
 }
 
 /**
@@ -27,7 +33,7 @@ function resolve(document: Node, records: readonly RecordDefinition[]): Record<s
  */
 export function readSchema(root: Node, problems: Problems, mayReadFiles: FileAccess): Schema {
   const origin = { problems, mayReadFiles, files: [] };
-  const document = normalize(root, origin);
+  const document = inKeyOrder(root, problems, (written) => normalize(written, origin));
   const { seed, locale } = readKeys(fileKeys, document, problems);
   const groups = entriesOf(childOf(document, 'groups'), 'a mapping from name to fields', problems);
   const context = { ...origin, fields: new FieldReader(groups, problems) };

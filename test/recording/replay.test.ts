@@ -69,6 +69,19 @@ test('the rows of files and 64-bit integers travel in the log', async () => {
   expect(place.text('again.ndjson')).toMatch(/9223372036854775807.*9007199254740993/);
 });
 
+test('keys that are numbers keep their written order, which decides columns and weighted draws', async () => {
+  const place = workplace(`providers: { status: { 500: 10, 200: 80, 404: 10 } }
+Master:
+  schema:
+    code: status()
+    2021: { transitions: { 3: { 2: 30%, 1: 20% }, 2: { 3: 50% }, 1: { 3: 50% } } }
+    2020: int(0, 9)`);
+  await place.record({ rows: 100, out: 'sent.csv' });
+  await place.generate({ replay: 'truth', out: 'again.csv' });
+  expect(place.text('again.csv')).toMatch(/^_id,code,2021,2020,/);
+  expect(place.text('again.csv')).toBe(place.text('sent.csv'));
+});
+
 test('flags that would change the events are refused, and those that agree are not', async () => {
   const place = workplace();
   await place.record();
