@@ -43,6 +43,7 @@ export const verify: CliCommand = {
     '--ignore-fields <names>': 'top-level fields that the pipeline may add, change or remove; several with commas',
     '-m, --model <name>': 'expect only the events of this Master; several with commas',
     '--alerts <file>': 'score the ids that a detector flagged: precision, recall and delay for each kind of fault',
+    '--kinds <kinds>': 'score the alerts against only these kinds of fault; several with commas',
     '--limit <n>': `how many findings of each sort to list (default ${LISTED_IN_TEXT}, or ${LISTED_IN_JSON} with --json)`,
     '--json': 'print one JSON object instead of tables',
   },
@@ -63,6 +64,7 @@ export const verify: CliCommand = {
     if ([...truth, ...received, alerts].filter((address) => address === '-').length > 1) {
       throw new InputError('only one input can be stdin');
     }
+    if (own.kinds !== undefined && alerts === undefined) throw new InputError('it needs --alerts', { file: '--kinds' });
     const expectations = expectationsOf(own);
     const [analysis, { renderVerdict }, { loadPlugins }] = await Promise.all([
       import('../analysis/verify/index.ts'),
@@ -72,6 +74,7 @@ export const verify: CliCommand = {
     const verdict = await analysis.verify({
       ...{ truth, received, alerts, ...expectations },
       masters: own.model === undefined ? undefined : itemsOf(own.model),
+      kinds: own.kinds === undefined ? undefined : itemsOf(own.kinds),
       ignoredFields: itemsOf(own.ignoreFields),
       plugins: await loadPlugins(settings.plugin ?? []),
     });

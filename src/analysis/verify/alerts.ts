@@ -2,8 +2,10 @@
 import { entryOf } from '../../core/collections.ts';
 import { fieldOf } from '../../core/columns.ts';
 import { InputError, type Place, show } from '../../core/errors.ts';
+import { suggestion } from '../../core/suggest.ts';
 import { parseIsoTime } from '../../core/units.ts';
 import type { Injection } from '../../engine/flow.ts';
+import { FAULT_KINDS } from '../../schema/faults.ts';
 import { readData } from '../read-data.ts';
 import { peek } from '../read-data-input.ts';
 import { Findings } from './findings.ts';
@@ -11,6 +13,8 @@ import { linesOf, nameOf, pathOf } from './lines.ts';
 
 const ID = /^.+\/\d+\/\d+$/s;
 const ID_NAMES = ['_id', 'id'];
+/** Noise is logged as the quality faults that it is made of. */
+const KINDS: readonly string[] = [...FAULT_KINDS.filter((kind) => kind !== 'noise'), 'anomaly'];
 const TIME_NAME = 'detected_at';
 
 /** A run of one source's consecutive events with the same kind of fault. */
@@ -98,12 +102,21 @@ export class Scorer {
   readonly #alerts = new Map<string, number | undefined>();
   readonly #hits = new Set<string>();
   readonly #tallies = new Map<string, Tally>();
+  readonly #kinds: readonly string[];
   #faulty = 0;
   #lastId = '';
 
+  private constructor(kinds: readonly string[]) {
+    this.#kinds = kinds;
+  }
+
   /** Throws an InputError. */
-  static async read(address: string): Promise<Scorer> {
-    const scorer = new Scorer();
+  static async read(address: string, kinds = KINDS): Promise<Scorer> {
+    const unknown = kinds.find((kind) => !KINDS.includes(kind));
+    if (unknown !== undefined) {
+      throw new InputError(`unknown kind ${show(unknown)}${suggestion(unknown, KINDS)}`, { file: '--kinds' });
+    }
+    const scorer = new Scorer(kinds);
     const file = nameOf(address);
     for await (const [record, line] of alertRecords(address)) {
       const [id, time] = readAlert(record, { file, line });
@@ -113,7 +126,7 @@ export class Scorer {
   }
 
   noteInjection({ kind, id, time }: Injection): void {
-    if (id === undefined) return;
+    if (id === undefined || !this.#kinds.includes(kind)) return;
     const fresh = (): Tally => ({ injected: 0, flagged: 0, lastId: '', episodes: 0, open: new Map(), delaysMs: [] });
     const tally = entryOf(this.#tallies, kind, fresh);
     if (id !== this.#lastId) this.#faulty++;

@@ -19,6 +19,8 @@ export interface VerifyOptions extends Expectations {
   /** May be empty if there are alerts to score. */
   readonly received: readonly string[];
   readonly alerts?: string;
+  /** The kinds of fault that the alerts are meant to find; by default all. */
+  readonly kinds?: readonly string[];
   /** The Masters whose events should have arrived; by default all that were sent. */
   readonly masters?: readonly string[];
   /** Top-level fields that the pipeline may add, change or remove. */
@@ -104,7 +106,7 @@ export async function verify(options: VerifyOptions): Promise<Verdict> {
     throw new InputError(`there is no Master "${unknown}"${suggestion(unknown, names)}`, { file: '--model' });
   }
   const only = options.masters ?? header.masters;
-  const scorer = options.alerts === undefined ? undefined : await Scorer.read(options.alerts);
+  const scorer = options.alerts === undefined ? undefined : await Scorer.read(options.alerts, options.kinds);
 
   const hasIds = Boolean(header.settings.ids) && !options.ignoredFields.includes(ID_FIELD);
   const identity = new Identity(hasIds, names, options.ignoredFields);

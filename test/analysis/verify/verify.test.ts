@@ -187,6 +187,14 @@ describe('alerts', () => {
     });
   });
 
+  test('can be held to some kinds alone', async () => {
+    const place = await recorded(SHIFTED);
+    place.write('alerts', ['r/0/13', 'r/5/0']);
+    const { score } = await place.verify([], { alerts: 'alerts', kinds: ['shift'] });
+    expect([score.precision, score.recall, Object.keys(score.kinds)]).toEqual([0.5, 0.05, ['shift']]);
+    await expect(place.verify([], { alerts: 'alerts', kinds: ['shfit'] })).rejects.toThrow('did you mean "shift"');
+  });
+
   test('may say when they were raised, and must name an event', async () => {
     const place = await recorded(SHIFTED);
     place.write('alerts', ['{"id":"r/1/10","detected_at":"2026-01-01T00:00:03Z"}']);
