@@ -1,7 +1,7 @@
 // An Avro type as a native field. Recursion is unrolled, and ends in a branch, an array or a map that needs no more.
 import { childOf, type Node } from '../../core/document.ts';
 import { InputError, Problems } from '../../core/errors.ts';
-import { call, expr, literal } from '../expr.ts';
+import { call, type Expr, expr, literal, sibling } from '../expr.ts';
 import type { Field } from '../fields.ts';
 import type { ImportContext } from '../importer.ts';
 import { HINTS_KEY, type Hints, lengthsOf, readHints } from './hints.ts';
@@ -26,8 +26,10 @@ interface Position {
   readonly records: readonly AvroType[];
   /** How many arrays and maps are around it. */
   readonly collections: number;
-  /** Whether it has a value exactly once in each event. */
-  readonly once: boolean;
+  /** Numbers its values from 0, with gaps where an array is shorter than it may be. */
+  readonly turn: Expr;
+  /** Whether it is a branch of a union, or inside one. */
+  readonly optional?: boolean;
   /** Hints that stand on the field, or on a union around it. */
   readonly hints?: Node;
 }
@@ -42,6 +44,7 @@ class Builder {
   readonly #confluent: boolean;
   readonly #unrolling: (typeof UNROLLINGS)[number];
   #types = 0;
+  #iterations = 0;
 
   constructor(context: ImportContext, confluent: boolean, unrolling: (typeof UNROLLINGS)[number]) {
     this.#context = context;
@@ -78,7 +81,9 @@ class Builder {
     if (hints.options) return choiceOf(readOptions(type, hints.options, this.#context));
     if (type.kind === 'record') return this.#record(type, at);
     if (type.kind === 'array' || type.kind === 'map') return this.#collection(type, hints, at);
-    const turn = at.once ? expr`$index` : call('counter');
+    if (hints.iteration) this.#iterations++;
+    // A counter has no gaps, but it keeps one count for each position of an array.
+    const turn = at.optional && at.collections === 0 ? call('counter') : at.turn;
     return scalarField(type, { name: at.name, hints, turn, confluent: this.#confluent });
   }
 
@@ -105,29 +110,37 @@ class Builder {
       );
       return false;
     });
-    const inner = { ...at, once: at.once && branches.length === 1 };
+    const inner = { ...at, optional: at.optional || branches.length > 1 };
     const options = others.flatMap((branch) => this.field(branch, inner) ?? []);
     const nullable = branches.some(({ kind }) => kind === 'null');
     if (options.length === 0) return nullable ? { const: null } : undefined;
-    const value = options.length === 1 ? options[0] : { one_of: options };
+    // A common type would turn whole numbers into fractions, and bytes into text.
+    const isMixed = others.some((branch) => isRawBytes(branch) || branch.kind === 'float' || branch.kind === 'double');
+    const value = options.length === 1 ? options[0] : { one_of: options, type: isMixed ? 'any' : undefined };
     const nulls = this.#confluent ? Number((100 / (options.length + 1)).toFixed(2)) : PLAIN_NULL_PERCENT;
     return nullable ? { ...value, nulls, nullable } : value;
   }
 
   #collection(type: AvroType & { items: AvroType }, hints: Hints, at: Position): Field | undefined {
     const given = lengthsOf(hints);
-    const item = this.field(type.items, { ...at, collections: at.collections + 1, once: false, hints: undefined });
-    if (!item) return given && given[0] > 0 ? undefined : { const: type.kind === 'map' ? {} : [] };
     // Long ones inside one another would multiply past what an event can hold.
     const isLong = this.#confluent && at.collections < 2;
     const [min, max] = given ?? (isLong ? CONFLUENT_LENGTHS : at.collections < 6 ? SHORT_LENGTHS : [1, 1]);
-    if (type.kind === 'array') return { value: item, count: min === max ? min : [min, max] };
-    const values = { value: item, count: expr`length(keys)` };
-    const keys = this.#keys(hints, min, max);
-    return { let: new Map(Object.entries({ keys, values })), value: expr`toObject(keys, values)` };
+    // `$item` is the innermost position, so an outer one needs a name.
+    const outer = at.collections > 0 ? `__turn${at.collections}` : undefined;
+    const turn = expr`(${outer ? sibling(outer) : at.turn} * ${max} + $item)`;
+    const before = this.#iterations;
+    const item = this.field(type.items, { ...at, collections: at.collections + 1, turn, hints: undefined });
+    if (!item) return given && given[0] > 0 ? undefined : { const: type.kind === 'map' ? {} : [] };
+    let field: Field = { value: item, count: min === max ? min : [min, max] };
+    if (type.kind === 'map') {
+      const parts = { keys: this.#keys(hints, min, max, turn), values: { value: item, count: expr`length(keys)` } };
+      field = { let: new Map(Object.entries(parts)), value: expr`toObject(keys, values)` };
+    }
+    return outer && this.#iterations > before ? { let: new Map([[outer, { value: at.turn }]]), value: field } : field;
   }
 
-  #keys({ keys: node, length }: Hints, min: number, max: number): Field {
+  #keys({ keys: node, length }: Hints, min: number, max: number, turn: Expr): Field {
     if (!node) {
       const value = this.#confluent || max > 20 ? call('randomText', max > 40 ? 8 : 1) : call('lorem.word');
       return { value, count: [min, max], unique: true };
@@ -135,7 +148,8 @@ class Builder {
     const type = { kind: 'string', node } as const;
     const hints = readHints(node, 'string', this.#context);
     if (!hints.options) {
-      const key = textField(type, { name: '', hints, turn: call('counter'), confluent: true });
+      if (hints.iteration) this.#iterations++;
+      const key = textField(type, { name: '', hints, turn, confluent: true });
       return { ...key, count: [min, max], unique: length !== undefined };
     }
     const names = [...new Set(readOptions(type, hints.options, this.#context))];
@@ -152,7 +166,7 @@ export function fieldOfType(root: AvroType, confluent: boolean, context: ImportC
   for (const unrolling of UNROLLINGS) {
     const builder = new Builder(context, confluent, unrolling);
     try {
-      const field = builder.field(root, { name: '', records: [], collections: 0, once: true });
+      const field = builder.field(root, { name: '', records: [], collections: 0, turn: expr`$index` });
       builder.problems.throwIfAny();
       if (!field && unrolling !== UNROLLINGS[0]) break;
       if (!field) {

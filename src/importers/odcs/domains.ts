@@ -150,6 +150,7 @@ function warnOfIdleKeys(keys: Keys, options: Node | undefined, { kind }: Domain,
   const taken = OPTIONS[kind] ?? [];
   for (const [key, place] of keys.written) {
     const isOption = options?.kind === 'map' && options.entries.has(key);
+    if (key === 'properties') continue;
     const meant = closest(key, isOption ? [...ALL_OPTIONS, 'required'] : ALL_OPTIONS);
     const isExact = meant !== undefined && keys.node(meant) === keys.node(key);
     if (!keys.node(key) || (isExact && taken.includes(meant)) || (!isOption && meant === undefined)) continue;

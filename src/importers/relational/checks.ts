@@ -142,7 +142,12 @@ export function sortChecks(relation: Relation, context: ImportContext): SortedCh
     const isWritten = (name: string): boolean => relation.columns.get(name)?.domain.written !== undefined;
     const comparesText = columnsIn(check.term).some(isWritten);
     const rule = hasClock || comparesText ? undefined : new Problems().attempt(() => conditions.passes(check.term));
-    if (rule) rules.set(check.text, rule);
+    // The check of a SQL domain reads the same for each of its columns.
+    if (rule)
+      rules.set(
+        check.text.replace(/^VALUE\b/i, () => columnsIn(check.term).join()),
+        rule,
+      );
     for (const term of joinedBy('and', check.term)) {
       const names = columnsIn(term);
       const only = names.length === 1 ? relation.columns.get(names[0]) : undefined;

@@ -3,7 +3,7 @@ import { InputError, show } from '../../core/errors.ts';
 import { call, Expr, expr, literal } from '../expr.ts';
 import { DAY_MS, isTime, shown, valueOfKind } from './domains.ts';
 import type { Column, Domain, Pattern } from './model.ts';
-import { type Call, callOf, isCall, isComparison, type Term } from './terms.ts';
+import { type Call, callOf, isCall, OPPOSITES, type Term } from './terms.ts';
 import { patternOf } from './texts.ts';
 
 interface Operand {
@@ -15,6 +15,7 @@ interface Operand {
   readonly nulls: readonly Expr[];
 }
 
+const MAX_LENGTH = 20_000;
 const MATCHES = ['like', 'ilike', 'similar to', '~', '~*'];
 const PREDICATES = ['and', 'or', 'not', 'in', 'is null', 'same', ...MATCHES];
 export const CLOCKS = ['now', 'current_date'];
@@ -77,6 +78,18 @@ function joined(operator: '&&' | '||', tests: readonly Expr[]): Expr {
   return tests.length === 1 ? tests[0] : new Expr(`(${tests.map(({ text }) => text).join(` ${operator} `)})`);
 }
 
+/** Whether any of the values is null, or else whether none is. */
+function nullTest(values: readonly Expr[], isNull: boolean): Expr {
+  const tests = [...new Set(values.map(({ text }) => text))].map(
+    (text) => new Expr(`${text} ${isNull ? '==' : '!='} null`),
+  );
+  return tests.length === 0 ? literal(!isNull) : joined(isNull ? '||' : '&&', tests);
+}
+
+function orNull({ value, nulls }: Operand): Expr {
+  return nulls.length === 0 ? value : call('when', nullTest(nulls, false), value);
+}
+
 /** Each method throws an InputError, without a place, for a term that it cannot translate. */
 export class Conditions {
   readonly #columns: ReadonlyMap<string, Column>;
@@ -89,61 +102,53 @@ export class Conditions {
 
   /** True unless the term is false. */
   passes(term: Term): Expr {
-    return expr`!${this.#is(term, false)}`;
+    return this.#is(term, true, true);
   }
 
   value(term: Term): Expr {
     return this.#operand(term).value;
   }
 
-  /** Whether the term has this truth value. For a null it has neither. */
-  #is(term: Term, truth: boolean): Expr {
+  /** Whether the term has this truth value. `ifNull` is the answer where a null gives it neither. */
+  #is(term: Term, truth: boolean, ifNull = false): Expr {
     if (term.kind === 'call') {
       const { name, args } = term;
-      const all = (operator: '&&' | '||'): Expr =>
-        joined(
-          operator,
-          args.map((inner) => this.#is(inner, truth)),
-        );
-      if (name === 'not') return this.#is(args[0], !truth);
-      if (name === 'and' || name === 'or') return all((name === 'and') === truth ? '&&' : '||');
-      if (name === 'in')
-        return this.#is(callOf('or', ...args.slice(1).map((item) => callOf('=', args[0], item))), truth);
+      const within = (inner: Term): Expr => this.#is(inner, truth, ifNull);
+      if (name === 'not') return this.#is(args[0], !truth, ifNull);
+      if (name === 'and' || name === 'or') return joined((name === 'and') === truth ? '&&' : '||', args.map(within));
+      if (name === 'in') return within(callOf('or', ...args.slice(1).map((item) => callOf('=', args[0], item))));
+      if (name === 'is null') return nullTest(this.#operand(args[0]).nulls, truth);
     }
-    const { value, nulls } = this.#test(term);
-    const known = [...new Set(nulls.map(({ text }) => text))].map((text) => new Expr(`${text} != null`));
-    return joined('&&', [...known, truth ? value : expr`!${value}`]);
+    const { value, nulls } = this.#test(term, truth);
+    return nulls.length === 0 ? value : joined(ifNull ? '||' : '&&', [nullTest(nulls, ifNull), value]);
   }
 
-  #test(term: Term): Pick<Operand, 'value' | 'nulls'> {
-    if (term.kind !== 'call' || !(isCall(term, ...PREDICATES) || isComparison(term))) return this.#operand(term);
-    const { name, args } = term as Call;
+  #test(term: Term, truth: boolean): Pick<Operand, 'value' | 'nulls'> {
+    const told = ({ value, nulls }: Operand) => ({ value: truth ? value : expr`!${value}`, nulls });
+    if (term.kind !== 'call' || !(PREDICATES.includes(term.name) || OPPOSITES.has(term.name)))
+      return told(this.#operand(term));
+    const { name, args } = term;
     const subject = this.#operand(args[0]);
-    const orNull = ({ value, nulls }: Operand): Expr =>
-      nulls.length === 0
-        ? value
-        : call(
-            'when',
-            joined(
-              '&&',
-              nulls.map((it) => expr`${it} != null`),
-            ),
-            value,
-          );
-    if (name === 'is null') {
-      const tests = subject.nulls.map((value) => expr`${value} == null`);
-      return { value: tests.length === 0 ? literal(false) : expr`(${joined('||', tests)})`, nulls: [] };
-    }
-    if (MATCHES.includes(name)) return { ...subject, value: call('matches', subject.value, patternIn(term).test) };
+    if (MATCHES.includes(name))
+      return told({ ...subject, value: call('matches', subject.value, patternIn(term).test) });
     const right = this.#operand(args[1], subject.kind);
-    const left = this.#operand(args[0], right.kind);
-    if (name === 'same') return { value: expr`(${orNull(left)} == ${orNull(right)})`, nulls: [] };
-    const operator = new Expr({ '=': '==', '<>': '!=' }[name] ?? name);
-    return { value: expr`(${left.value} ${operator} ${right.value})`, nulls: [...left.nulls, ...right.nulls] };
+    const left = subject.kind === right.kind ? subject : this.#operand(args[0], right.kind);
+    const written = name === 'same' ? '=' : name;
+    const meant = truth ? written : String(OPPOSITES.get(written));
+    const operator = new Expr({ '=': '==', '<>': '!=' }[meant] ?? meant);
+    if (name === 'same') return { value: expr`${orNull(left)} ${operator} ${orNull(right)}`, nulls: [] };
+    return { value: expr`${left.value} ${operator} ${right.value}`, nulls: [...left.nulls, ...right.nulls] };
   }
 
   /** A constant is read as a value of the kind `like`, if it can be. */
   #operand(term: Term, like?: Domain['kind']): Operand {
+    const operand = this.#unchecked(term, like);
+    // Operands are repeated in their tests for null, so a short condition can double at each level.
+    const length = [operand.value, ...operand.nulls].reduce((sum, { text }) => sum + text.length, 0);
+    return length > MAX_LENGTH ? refuse('so long a condition') : operand;
+  }
+
+  #unchecked(term: Term, like: Domain['kind'] | undefined): Operand {
     if (term.kind === 'constant') {
       const typed = like && valueOfKind(like, term.value);
       const value = typed === undefined ? term.value : like === 'time' ? shown({ kind: like }, typed) : typed;
@@ -187,8 +192,11 @@ export class Conditions {
   #call(term: Call, like: Domain['kind'] | undefined): Operand {
     const { name, args } = term;
     const made = (value: Expr, kind: Domain['kind']): Operand => ({ value, kind, nulls: [value] });
-    if (PREDICATES.includes(name) || isComparison(term as Term)) {
-      return made(call('when', this.#is(term, true), true, call('when', this.#is(term, false), false)), 'boolean');
+    if (PREDICATES.includes(name) || OPPOSITES.has(name)) {
+      const [isTrue, mayBeTrue] = [this.#is(term, true), this.#is(term, true, true)];
+      const value = expr`(${isTrue})`;
+      if (isTrue.text === mayBeTrue.text) return { value, kind: 'boolean', whole: true, nulls: [] };
+      return { value, kind: 'boolean', whole: true, nulls: [call('when', expr`${value} == (${mayBeTrue})`, true)] };
     }
     if (name === 'now') return { value: START, kind: 'timestamp', nulls: [] };
     if (name === 'current_date') return this.#call(callOf('date', callOf('now')), like);
@@ -204,8 +212,8 @@ export class Conditions {
     const [first = refuse(`${name}()`)] = operands;
     const values = operands.map(({ value }) => value);
     const nulls = operands.flatMap((operand) => operand.nulls);
-    if (name === 'coalesce') return made(call(name, ...values), first.kind);
-    if (name === 'if') return made(call('when', this.#is(args[0], true), ...values), first.kind);
+    if (name === 'coalesce') return made(call(name, ...operands.map(orNull)), first.kind);
+    if (name === 'if') return made(call('when', this.#is(args[0], true), ...operands.map(orNull)), first.kind);
     if (name === '||' || name === 'concat') return { value: call('join', values), kind: 'text', nulls };
     if (name === 'date') return { value: call('toEpoch', call('toDate', first.value)), kind: 'date', nulls };
     const kind = first.kind === 'other' ? undefined : FUNCTIONS.get(name);

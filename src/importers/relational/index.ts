@@ -23,7 +23,7 @@ export function tablesOf(relations: readonly Relation[], nullPercent: number, co
     const { name, place, topic, rows, primaryKey } = relation;
     const sorted = checks.get(relation) ?? sortChecks(relation, context);
     const { fields, scarcest: { key = [], size = Infinity } = {} } = buildRows(relation, sorted, around);
-    const isShort = size < rowsOf(relation);
+    const isShort = size < rowsOf(relation) && !context.isGiven(name);
     if (isShort) {
       context.warn(
         `the key (${key.join(', ')}) has ${size} values, so ${name} gets ${size} rows, not ${rowsOf(relation)}`,

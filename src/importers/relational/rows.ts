@@ -150,7 +150,9 @@ class RowBuilder {
     });
     const landmarks = wish.counts || domain.values || column.given ? [] : landmarksOf(column, this.#terms);
     const others: Field[] = landmarks.length > 0 ? [listDraw(domain, landmarks).field] : [];
-    const hasClock = own.flatMap(partsOf).some((part) => isCall(part, ...CLOCKS));
+    // Usual times are in the past already.
+    const isPast = (term: Term): boolean => isCall(term, '<', '<=') && isCall(term.args[1], ...CLOCKS);
+    const hasClock = own.some((term) => !isPast(term) && partsOf(term).some((part) => isCall(part, ...CLOCKS)));
     if (hasClock && !domain.min && !domain.max && (domain.kind === 'date' || domain.kind === 'timestamp')) {
       others.push({ value: call(domain.kind, '-80y', '-1y') }, { value: call(domain.kind, '+2d', '+1y') });
     }

@@ -33,7 +33,7 @@ export function withColumns(term: Term, replace: (name: string) => Term): Term {
   return term.kind === 'column' ? replace(term.name) : term;
 }
 
-const OPPOSITES = new Map(Object.entries({ '=': '<>', '<>': '=', '<': '>=', '>=': '<', '>': '<=', '<=': '>' }));
+export const OPPOSITES = new Map(Object.entries({ '=': '<>', '<>': '=', '<': '>=', '>=': '<', '>': '<=', '<=': '>' }));
 const MIRRORED = new Map(Object.entries({ '<': '>', '>': '<', '<=': '>=', '>=': '<=' }));
 
 export function isComparison(term: Term): term is Call {

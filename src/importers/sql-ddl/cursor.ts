@@ -116,7 +116,11 @@ export class Cursor {
 
   /** What is left, written out for a message. */
   toString(): string {
-    const words = this.#tokens.slice(this.#at).map(({ kind, value }) => (kind === 'text' ? `'${value}'` : value));
-    return words.join(' ').replace(/(?<=[([.]|::) | (?=[)[\],.]|::)/g, '');
+    const tokens = this.#tokens.slice(this.#at);
+    const spelled = ({ kind, value, spaced }: Token, position: number): string => {
+      const gap = position > 0 && spaced ? ' ' : '';
+      return gap + (kind === 'text' ? `'${value}'` : value);
+    };
+    return tokens.map(spelled).join('');
   }
 }

@@ -7,6 +7,8 @@ export interface Token {
   /** Without quotes and escapes. */
   readonly value: string;
   readonly place: Place;
+  /** Whether white space stands before it. */
+  readonly spaced?: boolean;
 }
 
 const MYSQL_SIGNS = /\btable\s+(?:if\s+not\s+exists\s+)?`|\)\s*engine\s*=|\bauto_increment\b/i;
@@ -58,7 +60,8 @@ class Scanner {
         if (tokens.length > 0) yield tokens;
         tokens = [];
       } else {
-        const token = this.#token(tokens.at(-1));
+        const spaced = /\s/.test(this.#text.charAt(this.#at - 1));
+        const token = { ...this.#token(tokens.at(-1)), spaced };
         if (tokens.length !== 1 || !DATA_STATEMENTS.has(tokens[0].value.toLowerCase())) tokens.push(token);
       }
     }
