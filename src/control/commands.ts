@@ -11,7 +11,15 @@ import { faultKeys } from '../schema/faults.ts';
 import type { Controls } from './controls.ts';
 import { SELECTOR_USAGE, select, splitFleet } from './selector.ts';
 import { addSink, removeSink } from './sink-commands.ts';
-import { countedFleets, describeRun, describeSink, describeSinks, describeSource, sourceCounts } from './status.ts';
+import {
+  countedFleets,
+  describeFaults,
+  describeRun,
+  describeSink,
+  describeSinks,
+  describeSource,
+  sourceCounts,
+} from './status.ts';
 
 export const MAX_LISTED_SOURCES = 10_000;
 
@@ -176,9 +184,9 @@ export const commands: readonly Command[] = [
     usage: '',
     summary: 'The faults in force, and how many of each kind have been injected.',
     args: noArgs,
-    run: (_args, { simulation: { faults, flow } }) => ({
-      faults: faults.active.map(({ id, origin, fault, sources }) => ({ id, origin, ...fault.written, sources })),
-      injected: Object.fromEntries(flow.injected),
+    run: (_args, { simulation }) => ({
+      faults: describeFaults(simulation),
+      injected: Object.fromEntries(simulation.flow.injected),
     }),
   }),
   define({

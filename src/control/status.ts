@@ -21,6 +21,10 @@ export function describeSource(fleet: Fleet, slot: number): Record<string, unkno
   return { id: slot, record: fleet.name, state, index: fleet.indexAt(slot), fields: fleet.rowAt(slot) ?? {} };
 }
 
+export function describeFaults({ faults }: Simulation): Record<string, unknown>[] {
+  return faults.active.map(({ id, origin, fault, sources }) => ({ id, origin, ...fault.written, sources }));
+}
+
 const finite = (number: number | undefined): number | null => (Number.isFinite(number) ? (number as number) : null);
 
 export function describeRun({ simulation, runner, sinks, actualRate, uptimeMs }: Controls) {

@@ -3,7 +3,7 @@ import { byId, make, onSubmit, report, setChildren, setOptions, setText } from '
 import { describeFault, faultBody } from './fault-words.ts';
 import type { Choice } from './fleet-panel.ts';
 import { formatCount } from './format.ts';
-import type { Fault, Outline } from './replies.ts';
+import type { Fault, Outline, Overview, Status } from './replies.ts';
 import type { Charted } from './series-panel.ts';
 
 /** The inputs that every kind has. */
@@ -43,7 +43,7 @@ export class FaultPanel {
     });
   }
 
-  async refresh(outline: Outline, choice: Choice | undefined, charted: Charted | undefined): Promise<void> {
+  show({ outline, faults }: Overview, choice: Choice | undefined, charted: Charted | undefined): void {
     this.#outline = outline;
     this.#charted = charted;
     setOptions(this.#kind, Object.keys(outline.faultKinds));
@@ -54,11 +54,13 @@ export class FaultPanel {
     this.#showForm();
     this.#suggest('sources', choice?.selector ?? '');
 
-    const { faults, injected } = await this.#api.get<{ faults: Fault[]; injected: Record<string, number> }>('fault');
-    const counts = Object.entries(injected).map(([kind, count]) => `${formatCount(count)} ${kind}`);
-    setText(byId('fault-counts'), counts.length > 0 ? `So far: ${counts.join(', ')}` : '');
     const items = faults.map((fault) => this.#item(fault, outline.spentFaults.includes(fault.id)));
     setChildren(byId('fault-list'), items.length > 0 ? items : [make('li', 'muted', 'No fault is in force.')]);
+  }
+
+  showCounts(injected: Status['injected']): void {
+    const counts = Object.entries(injected).map(([kind, count]) => `${formatCount(count)} ${kind}`);
+    setText(byId('fault-counts'), counts.length > 0 ? `So far: ${counts.join(', ')}` : '');
   }
 
   #input(key: string): HTMLInputElement {

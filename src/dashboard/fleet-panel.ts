@@ -1,6 +1,6 @@
 import type { Api } from './api.ts';
 import { byId, make, report, setChildren, setOptions, setText } from './dom.ts';
-import { formatCount, formatValue } from './format.ts';
+import { formatValue } from './format.ts';
 import { type Cell, Grid } from './grid.ts';
 import type { Cells, Outline, Source } from './replies.ts';
 import type { Theme } from './theme.ts';
@@ -66,10 +66,8 @@ export class FleetPanel {
     byId('source').hidden = !choice;
     if (!choice) return this.#grid.show({ record: '', first: 0, count: 0, perCell: 1, counts: [] }, 0);
     const range = block && { first: block.first, count: block.size };
-    const [cells, { source }] = await Promise.all([
-      this.#api.get<Cells>('dashboard/fleet', { record: choice.fleet, ...range }),
-      this.#api.get<{ source: Source }>(`source/${encodeURIComponent(choice.selector)}`),
-    ]);
+    const query = { record: choice.fleet, source: choice.id, ...range };
+    const { cells, source } = await this.#api.get<{ cells: Cells; source: Source }>('dashboard/fleet', query);
     this.#grid.show(cells, choice.id);
     this.#showSource(choice, source);
   }
@@ -99,7 +97,7 @@ export class FleetPanel {
     });
   }
 
-  #showSource(choice: Choice, { state, fields, seq }: Source): void {
+  #showSource(choice: Choice, { state, fields }: Source): void {
     this.#shown = { choice, isRunning: state === 'running' };
     const button = byId<HTMLButtonElement>('source-switch');
     setText(button, state === 'running' ? 'Stop' : 'Start');
@@ -107,7 +105,6 @@ export class FleetPanel {
     const pairs = [
       ['state', state],
       ...(typeof fields === 'object' && fields !== null ? Object.entries(fields) : [['value', fields]]),
-      ...Object.entries(seq).map(([master, next]) => [`${master} $seq`, formatCount(next)]),
     ];
     setChildren(
       byId('source-fields'),

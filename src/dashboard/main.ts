@@ -5,7 +5,7 @@ import { FaultPanel } from './fault-panel.ts';
 import { FleetPanel } from './fleet-panel.ts';
 import { formatCount, formatSpan, formatTime } from './format.ts';
 import { RatePanel } from './rate-panel.ts';
-import type { Outline, Status } from './replies.ts';
+import type { Overview, Status } from './replies.ts';
 import { SchemaPanel } from './schema-panel.ts';
 import { SeriesPanel } from './series-panel.ts';
 import { showSinks } from './sink-panel.ts';
@@ -34,7 +34,7 @@ const rate = new RatePanel(api, theme);
 const fleet = new FleetPanel(api, theme, refreshSoon);
 const series = new SeriesPanel(api, theme, refreshSoon);
 const faults = new FaultPanel(api);
-const tail = new TailPanel(api);
+const tail = new TailPanel();
 const schema = new SchemaPanel(api);
 
 function showConnection(state: keyof typeof CONNECTIONS): void {
@@ -63,11 +63,12 @@ function showFailure(error: unknown): void {
   showConnection('gone');
 }
 
-function read(): Promise<[Status, Outline]> {
-  return Promise.all([api.get<Status>('status'), api.get<Outline>('dashboard/outline')]);
+function read(): Promise<[Status, Overview]> {
+  return Promise.all([api.get<Status>('status'), api.get<Overview>('dashboard/overview')]);
 }
 
-async function show([status, outline]: [Status, Outline]): Promise<void> {
+async function show([status, overview]: [Status, Overview]): Promise<void> {
+  const { outline } = overview;
   answeredAt = Date.now();
   showConnection('live');
   const { generated, uptimeMs, seed } = status;
@@ -76,14 +77,11 @@ async function show([status, outline]: [Status, Outline]): Promise<void> {
   showSinks(status.sinks);
   const choice = fleet.choose(outline);
   const charted = series.choose(outline, choice);
+  faults.show(overview, choice, charted);
+  faults.showCounts(status.injected);
+  tail.show(overview.tail);
   // One panel can fail alone, as when a reload takes its field away. The next round mends it, or finds the daemon gone.
-  const rounds = await Promise.allSettled([
-    fleet.refresh(choice),
-    series.refresh(charted),
-    faults.refresh(outline, choice, charted),
-    tail.refresh(),
-    schema.refresh(),
-  ]);
+  const rounds = await Promise.allSettled([fleet.refresh(choice), series.refresh(charted), schema.refresh()]);
   for (const round of rounds) if (round.status === 'rejected') console.warn(round.reason);
 }
 

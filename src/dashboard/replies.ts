@@ -18,6 +18,7 @@ export interface Status {
   /** There is no target at full speed. */
   readonly rate: { readonly target: number | null; readonly actual: number };
   readonly lagMs: number;
+  readonly injected: Readonly<Record<string, number>>;
   readonly sinks: readonly Sink[];
 }
 
@@ -43,8 +44,6 @@ export interface Cells {
 export interface Source {
   readonly state: string;
   readonly fields: unknown;
-  /** By Master. */
-  readonly seq: Readonly<Record<string, number>>;
 }
 
 export interface Mark {
@@ -75,6 +74,12 @@ export interface Fault {
   readonly origin: string;
   readonly sources?: readonly { readonly fleet: string; readonly ranges: readonly (readonly [number, number])[] }[];
   readonly [key: string]: unknown;
+}
+
+export interface Overview {
+  readonly faults: readonly Fault[];
+  readonly outline: Outline;
+  readonly tail: readonly TailEvent[];
 }
 
 export interface Finding {

@@ -1,4 +1,3 @@
-import type { Api } from './api.ts';
 import { byId, make, setChildren, setText } from './dom.ts';
 import { formatTime } from './format.ts';
 import type { TailEvent } from './replies.ts';
@@ -8,11 +7,9 @@ function describe({ time, master, source, text }: TailEvent): HTMLElement {
 }
 
 export class TailPanel {
-  readonly #api: Api;
   #isPaused = false;
 
-  constructor(api: Api) {
-    this.#api = api;
+  constructor() {
     const button = byId('tail-pause');
     button.addEventListener('click', () => {
       this.#isPaused = !this.#isPaused;
@@ -21,8 +18,7 @@ export class TailPanel {
     });
   }
 
-  async refresh(): Promise<void> {
-    const { events } = await this.#api.get<{ events: TailEvent[] }>('dashboard/tail');
+  show(events: readonly TailEvent[]): void {
     if (this.#isPaused) return;
     setText(byId('tail-about'), events.length > 0 ? 'a sample, newest first' : 'none yet');
     setChildren(byId('tail-list'), events.toReversed().map(describe));

@@ -30,6 +30,13 @@ export interface Injection {
   readonly source?: number;
 }
 
+/** Looks at events as they go out, and changes none. */
+export interface Probe {
+  /** The sources that it follows. From worker threads it is shown some of their events, and few others. */
+  readonly sources: readonly number[];
+  see(event: Event): void;
+}
+
 export interface InjectionListener {
   (injection: Injection): void;
   /** False lets the engine skip describing what struck this source's events. */
@@ -70,6 +77,7 @@ export class Flow {
   sent = 0;
   readonly injected = new Map<string, number>();
   onInjection: InjectionListener | undefined;
+  probe: Probe | undefined;
   readonly #shard: Shard;
   #worker = WHOLE;
 
@@ -95,6 +103,7 @@ export class Flow {
   send(event: Event): void {
     if (event.sentAt < this.since) return;
     this.sent++;
+    this.probe?.see(event);
     if (this.output.accept(event)) return;
     this.full = true;
     this.budget = 0;

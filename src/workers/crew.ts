@@ -9,6 +9,7 @@ import type { Change } from '../engine/settings.ts';
 import type { Simulation } from '../engine/simulation.ts';
 import { mergeEvents, mergeInjections } from './merge.ts';
 import type { Answer, Assignment, Order, Yield } from './messages.ts';
+import { wantsOf } from './wants.ts';
 
 /** Steps that may be with the workers at once: enough that none waits for the main thread. */
 const STEPS_IN_FLIGHT = 4;
@@ -103,7 +104,7 @@ export class Crew {
     const { frontier, next, ended, flow } = this.#simulation;
     const to = { frontier, ended, ordinal: next < frontier ? flow.ordinal : undefined };
     const switches = this.#switches.splice(0);
-    this.#enqueue({ op: 'advance', to, wantsInjections: flow.onInjection !== undefined }, (yields) => {
+    this.#enqueue({ op: 'advance', to, wants: wantsOf(flow) }, (yields) => {
       this.#handOn(yields as Yield[]);
       for (const notice of switches) this.#delivery.sourceChanged(...notice);
     });
@@ -180,6 +181,7 @@ export class Crew {
     const total = (of: (made: Yield) => number): number => yields.reduce((sum, made) => sum + of(made), 0);
     for (const [kind, count] of yields.flatMap(({ injected }) => [...injected])) flow.countInjection(kind, count);
     for (const injection of mergeInjections(yields)) flow.onInjection?.(injection);
+    for (const event of yields.flatMap(({ samples }) => samples)) flow.probe?.see(event);
     const shipment = mergeEvents(yields);
     const sent = shipment.counts.reduce((sum, count) => sum + count, 0);
     flow.generated += total(({ generated }) => generated);

@@ -1,5 +1,6 @@
 // What the main thread and a worker say to each other. A worker answers each order, in order.
 import type { Problem } from '../core/errors.ts';
+import type { Event } from '../core/event.ts';
 import type { Encoded } from '../delivery/batch-builder.ts';
 import type { SinkSpec } from '../delivery/spec.ts';
 import type { Injection } from '../engine/flow.ts';
@@ -24,9 +25,17 @@ export interface Position {
   readonly ended: boolean;
 }
 
+/** What the main thread's listeners want besides the encoded events. */
+export interface Wants {
+  /** All, or those of these sources. */
+  readonly injections: 'all' | readonly number[] | undefined;
+  /** The sources that a probe follows, if there is one. */
+  readonly samples: readonly number[] | undefined;
+}
+
 export type Order =
   | { readonly op: 'encode'; readonly sinks: readonly SinkOutline[] }
-  | { readonly op: 'advance'; readonly to: Position; readonly wantsInjections: boolean }
+  | { readonly op: 'advance'; readonly to: Position; readonly wants: Wants }
   /** A reload comes with its model, which knows its places and the order of its fields. */
   | { readonly op: 'change'; readonly change: Change; readonly schema?: Schema };
 
@@ -46,6 +55,7 @@ export interface Yield {
   /** By encoding. */
   readonly lanes: ReadonlyMap<string, readonly Lane[]>;
   readonly injections: readonly Placed[];
+  readonly samples: readonly Event[];
   readonly injected: ReadonlyMap<string, number>;
   readonly generated: number;
   readonly held: number;

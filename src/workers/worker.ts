@@ -11,7 +11,8 @@ import { loadPlugins } from '../generators/plugins.ts';
 import { dataPort } from '../sinks/data-port.ts';
 import { sinkTypes } from '../sinks/index.ts';
 import { Collector } from './collector.ts';
-import type { Answer, Assignment, Order, Placed, Position, SinkOutline, Yield } from './messages.ts';
+import type { Answer, Assignment, Order, Position, SinkOutline, Wants, Yield } from './messages.ts';
+import { listenFor } from './wants.ts';
 
 class Follower {
   readonly #simulation: Simulation;
@@ -23,7 +24,7 @@ class Follower {
 
   async obey(order: Order): Promise<Yield | undefined> {
     const simulation = this.#simulation;
-    if (order.op === 'advance') return this.#advance(order.to, order.wantsInjections);
+    if (order.op === 'advance') return this.#advance(order.to, order.wants);
     if (order.op === 'encode') await this.#encodeFor(order.sinks);
     else if (order.schema) simulation.prepareReload({ schema: order.schema, problems: new Problems() }).commit();
     else simulation.prepare(order.change).commit();
@@ -42,11 +43,10 @@ class Follower {
     this.#collector = new Collector(buildersFor(encodings), masters.length);
   }
 
-  #advance({ frontier, ordinal, ended }: Position, wantsInjections: boolean): Yield {
+  #advance({ frontier, ordinal, ended }: Position, wants: Wants): Yield {
     const simulation = this.#simulation;
     const { flow, held } = simulation;
-    const injections: Placed[] = [];
-    flow.onInjection = wantsInjections ? (injection) => injections.push([flow.ordinal, injection]) : undefined;
+    const heard = listenFor(wants, flow);
     flow.pauseOrdinal = ordinal ?? Number.POSITIVE_INFINITY;
     flow.injected.clear();
     flow.generated = 0;
@@ -54,7 +54,7 @@ class Follower {
     if (ended) simulation.end();
     while (ended && simulation.advance(frontier, this.#collector) !== 'done');
     const { injected, generated } = flow;
-    return { ...this.#collector.take(), injections, injected, generated, held: held.size, overflow: held.overflow };
+    return { ...this.#collector.take(), ...heard, injected, generated, held: held.size, overflow: held.overflow };
   }
 }
 

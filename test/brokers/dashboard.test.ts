@@ -54,7 +54,7 @@ async function dashboard({ schema = SCHEMA, args = [], files = {}, env = {}, ...
     await page.click('#fleet-grid', { position });
   };
   const stateOf = async (id) => (await daemon.send(`source show ${id}`)).source.state;
-  return { daemon, page, shows, clickCell, stateOf };
+  return { daemon, page, troubles, shows, clickCell, stateOf };
 }
 
 /** How many pixels of the chart have the colour of a fault's mark, in the light theme. */
@@ -89,8 +89,9 @@ it('inspects, stops and starts a source, by mouse and by keyboard, and sets the 
   expect((await daemon.send('status')).rate.target).toBe(90);
 });
 
-it('injects a spike, marks it on the chart, and clears it', async () => {
-  const { daemon, page, shows, clickCell } = await dashboard();
+it.each(['1', '2'])('injects a spike, marks it on the chart, and clears it, with --workers %s', async (workers) => {
+  const { daemon, page, shows, clickCell } = await dashboard({ args: ['--workers', workers] });
+  await shows('#tail-list', '"temp":2');
   await shows('#fleet-legend', '10 running');
   await clickCell(3, 10);
   await shows('#series-caption', 'Latest: 23 · faults marked: 0');
@@ -163,7 +164,7 @@ it("shows markup in names and values as text, shows a sink's error, and fits a p
   const sink = { name: markup, config: { type: 'http', url: `http://127.0.0.1:${webhook.address().port}/` } };
   const files = { 'sinks.yaml': JSON.stringify([sink]) };
   const phone = { viewport: { width: 360, height: 740 }, colorScheme: 'dark' };
-  const { page, shows } = await dashboard({ schema, files, args: ['--sink-config', 'sinks.yaml'], ...phone });
+  const { page, troubles, shows } = await dashboard({ schema, files, args: ['--sink-config', 'sinks.yaml'], ...phone });
   await page.click('summary');
   for (const part of ['source-fields', 'series-field', 'fault-list', 'tail-list', 'schema-preview', 'sink-list'])
     await shows(`#${part}`, markup);
@@ -176,6 +177,8 @@ it("shows markup in names and values as text, shows a sink's error, and fits a p
   await expect(page.$eval('#run', (run) => run.insertAdjacentHTML('beforeend', '<b></b>'))).rejects.toThrow(
     'TrustedHTML',
   );
+  await waitFor(() => expect(troubles).toEqual([expect.stringContaining('TrustedHTML')]));
+  troubles.pop();
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
 
   const background = () => page.$eval('body', (body) => getComputedStyle(body).backgroundColor);

@@ -51,6 +51,11 @@ export function fleetCells({ name, size, states }: Fleet, first: number, count =
   return { record: name, first, count: shown.length, perCell, counts: [...counts] };
 }
 
+export function checkedId(id: number, { size }: Fleet): number {
+  if (id < size) return id;
+  throw new InputError(`there is no source ${id}; the ids are 0 to ${size - 1}`);
+}
+
 function named<Item>(what: string, name: string, items: readonly Item[], nameOf: (item: Item) => string): Item {
   const item = items.find((one) => nameOf(one) === name);
   if (item) return item;
@@ -61,7 +66,5 @@ function named<Item>(what: string, name: string, items: readonly Item[], nameOf:
 export function series(simulation: Simulation, tap: Tap, asked: { master: string; source: number; field: string }) {
   const producer = named('Master', asked.master, producersOf(simulation), ({ master }) => master.info.name);
   const field = named('number field', asked.field, chartedFields(producer.master.info), ({ name }) => name);
-  const { size } = producer.fleet;
-  if (asked.source >= size) throw new InputError(`there is no source ${asked.source}; the ids are 0 to ${size - 1}`);
-  return tap.trace(producer, asked.source).read(field);
+  return tap.trace(producer, checkedId(asked.source, producer.fleet)).read(field);
 }

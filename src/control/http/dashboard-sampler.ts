@@ -17,7 +17,10 @@ export class Sampler {
   /** Counts an item, and gives whether to keep it. */
   picks(): boolean {
     this.#seen++;
-    if (--this.#untilNext > 0) return false;
+    return --this.#untilNext <= 0 && this.#pick();
+  }
+
+  #pick(): true {
     if (++this.#picked % (2 * this.#quota) === 0) this.stride *= BACK_OFF;
     this.#untilNext = this.stride;
     return true;

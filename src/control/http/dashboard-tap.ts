@@ -1,12 +1,13 @@
 import type { Clock } from '../../core/clock.ts';
-import type { Event, EventOutput } from '../../core/event.ts';
+import type { Event } from '../../core/event.ts';
 import { toJson } from '../../core/json.ts';
-import type { InjectionListener } from '../../engine/flow.ts';
+import type { InjectionListener, Probe } from '../../engine/flow.ts';
 import type { Producer } from '../../engine/producer.ts';
 import type { Simulation } from '../../engine/simulation.ts';
 import { keepLatest, Sampler } from './dashboard-sampler.ts';
 import { Trace } from './dashboard-trace.ts';
 
+const LOW_BITS = 0xfff;
 const PERIOD_MS = 1000;
 /** What no page has read for this long is no longer collected. */
 export const LEASE_MS = 10_000;
@@ -23,11 +24,14 @@ interface TailEvent {
 }
 
 /** Samples the stream for open pages. It attaches itself when it is read, and leaves the engine when it no longer is. */
-export class Tap {
+export class Tap implements Probe {
+  sources: readonly number[] = [];
   readonly #simulation: Simulation;
   readonly #clock: Clock;
   readonly #tailSampler = new Sampler(TAIL_EVENTS_PER_PERIOD);
   readonly #traceReadAt = new Map<Trace, number>();
+  /** Set for the low bits of each followed source, which rules out most events with one look. */
+  readonly #mayFollow = new Uint8Array(LOW_BITS + 1);
   #traces: Trace[] = [];
   #tail: TailEvent[] = [];
   #readAt = 0;
@@ -39,9 +43,9 @@ export class Tap {
   }
 
   /** The latest sampled events, oldest first. */
-  tail(): { events: readonly TailEvent[] } {
+  tail(): readonly TailEvent[] {
     this.#renew();
-    return { events: this.#tail };
+    return this.#tail;
   }
 
   /** Follows a source from the first call on. One too many takes the place of the one that was read longest ago. */
@@ -52,6 +56,12 @@ export class Tap {
     this.#traceReadAt.set(trace, this.#readAt);
     this.#keepTraces([trace, ...this.#traces.filter((other) => other !== trace)].slice(0, MAX_TRACES));
     return trace;
+  }
+
+  /** This runs for every event, and must stay small enough for the engine to inline. */
+  see(event: Event): void {
+    if (this.#mayFollow[event.source & LOW_BITS] === 1) this.#addToTraces(event);
+    if (this.#tailSampler.picks()) this.#addToTail(event);
   }
 
   close(): void {
@@ -66,11 +76,13 @@ export class Tap {
   #keepTraces(traces: Trace[]): void {
     for (const trace of this.#traces) if (!traces.includes(trace)) this.#traceReadAt.delete(trace);
     this.#traces = traces;
+    this.sources = traces.map(({ source }) => source);
+    this.#mayFollow.fill(0);
+    for (const source of this.sources) this.#mayFollow[source & LOW_BITS] = 1;
   }
 
   async #listen(): Promise<void> {
-    const simulation = this.#simulation;
-    const { flow } = simulation;
+    const { flow } = this.#simulation;
     this.#attached = new AbortController();
     const { signal } = this.#attached;
     const earlier = flow.onInjection;
@@ -79,27 +91,29 @@ export class Tap {
       for (const trace of this.#traces) trace.addInjection(injection);
     };
     // An earlier listener, such as the truth log, must go on hearing everything.
-    if (!earlier) listener.wants = (source) => this.#traces.some((trace) => trace.source === source);
+    if (!earlier) listener.wants = (source) => this.#mayFollow[source & LOW_BITS] === 1;
     flow.onInjection = listener;
-    simulation.tap = (output) => this.#before(output);
+    flow.probe = this;
 
     const isFresh = (readAt = 0): boolean => this.#clock.now() - readAt < LEASE_MS;
     while (!signal.aborted && isFresh(this.#readAt)) {
       await this.#clock.sleep(PERIOD_MS, signal);
-      this.#keepTraces(this.#traces.filter((trace) => isFresh(this.#traceReadAt.get(trace))));
       for (const trace of this.#traces) trace.restart();
+      this.#keepTraces(this.#traces.filter((trace) => isFresh(this.#traceReadAt.get(trace))));
       this.#tailSampler.restart();
     }
 
-    simulation.tap = undefined;
+    flow.probe = undefined;
     if (flow.onInjection === listener) flow.onInjection = earlier;
     this.#keepTraces([]);
     this.#tail = [];
     this.#attached = undefined;
   }
 
-  #before(output: EventOutput): EventOutput {
-    return new TappedOutput(output, this.#traces, this.#tailSampler, (event) => this.#addToTail(event));
+  #addToTraces(event: Event): void {
+    for (const trace of this.#traces) {
+      if (trace.source === event.source && trace.master === event.master) trace.addEvent(event);
+    }
   }
 
   #addToTail({ master, source, time, value }: Event): void {
@@ -108,29 +122,5 @@ export class Tap {
     const text = json.length > MAX_TAIL_TEXT ? `${Buffer.from(json.slice(0, MAX_TAIL_TEXT))}…` : json;
     const { name } = this.#simulation.masters[master];
     keepLatest(this.#tail, { master: name, source, time, text }, MAX_TAIL_EVENTS);
-  }
-}
-
-/** The part of the tap that runs for every event. */
-class TappedOutput implements EventOutput {
-  readonly #output: EventOutput;
-  readonly #traces: readonly Trace[];
-  readonly #sampler: Sampler;
-  readonly #onSample: (event: Event) => void;
-
-  constructor(output: EventOutput, traces: readonly Trace[], sampler: Sampler, onSample: (event: Event) => void) {
-    this.#output = output;
-    this.#traces = traces;
-    this.#sampler = sampler;
-    this.#onSample = onSample;
-  }
-
-  accept(event: Event): boolean {
-    const traces = this.#traces;
-    for (let i = 0; i < traces.length; i++) {
-      if (traces[i].source === event.source && traces[i].master === event.master) traces[i].addEvent(event);
-    }
-    if (this.#sampler.picks()) this.#onSample(event);
-    return this.#output.accept(event);
   }
 }

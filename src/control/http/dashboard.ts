@@ -10,7 +10,8 @@ import { wholeNumber } from '../../core/options.ts';
 import { packagePath } from '../../core/package-path.ts';
 import type { Simulation } from '../../engine/simulation.ts';
 import { NotFoundError } from '../errors.ts';
-import { fleetCells, outline, series } from './dashboard-feeds.ts';
+import { describeFaults, describeSource } from '../status.ts';
+import { checkedId, fleetCells, outline, series } from './dashboard-feeds.ts';
 import { Tap } from './dashboard-tap.ts';
 import { addRoute, type Route, readQuery } from './route.ts';
 
@@ -34,6 +35,7 @@ const POLICY = [
 
 const fleetQuery = z.strictObject({
   record: z.string(),
+  source: wholeNumber(0).default(0),
   first: wholeNumber(0).default(0),
   count: wholeNumber(1).optional(),
 });
@@ -75,12 +77,17 @@ function feedRoutes(simulation: Simulation, tap: Tap): Route[] {
     ...{ summary, handle },
   });
   return [
-    feed('outline', 'The fleets, fields and kinds of fault to choose from.', () => outline(simulation)),
-    feed('fleet', "A fleet's states, counted in cells.", ({ query }) => {
-      const { record, first, count } = readQuery(fleetQuery, query);
-      return fleetCells(simulation.fleet(record), first, count);
+    // A request costs more than its content, so these three come in one.
+    feed('overview', 'The faults, what can be chosen, and a sample of events.', () => ({
+      faults: describeFaults(simulation),
+      outline: outline(simulation),
+      tail: tap.tail(),
+    })),
+    feed('fleet', "A fleet's states, counted in cells, and one source.", ({ query }) => {
+      const { record, first, count, source } = readQuery(fleetQuery, query);
+      const fleet = simulation.fleet(record);
+      return { cells: fleetCells(fleet, first, count), source: describeSource(fleet, checkedId(source, fleet)) };
     }),
-    feed('tail', 'A sample of the latest events.', () => tap.tail()),
     feed('series', 'One field of one source, with its faults.', ({ query }) =>
       series(simulation, tap, readQuery(seriesQuery, query)),
     ),

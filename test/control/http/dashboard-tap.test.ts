@@ -27,10 +27,10 @@ function tapped(schema, { truthLog = false } = {}) {
 describe('the tap', () => {
   it('is in the engine only while it is read', async () => {
     const { simulation, clock, tap, to } = tapped(fleetOf());
-    const hooks = () => [simulation.tap, simulation.flow.onInjection].filter(Boolean).length;
+    const hooks = () => [simulation.flow.probe, simulation.flow.onInjection].filter(Boolean).length;
     to(1000);
     expect(hooks()).toBe(0);
-    expect(tap.tail().events).toEqual([]);
+    expect(tap.tail()).toEqual([]);
     await clock.advance(LEASE_MS - 1000);
     tap.tail();
     await clock.advance(LEASE_MS - 1000);
@@ -39,7 +39,7 @@ describe('the tap', () => {
     expect(hooks()).toBe(0);
     tap.tail();
     to(2000);
-    expect(tap.tail().events[0]).toMatchObject({ master: 'readings', source: 0, time: START + 1000 });
+    expect(tap.tail()[0]).toMatchObject({ master: 'readings', source: 0, time: START + 1000 });
     tap.close();
     await clock.advance(0);
     expect(hooks()).toBe(0);
@@ -59,7 +59,7 @@ describe('the tap', () => {
 
   it('samples a flood, also before it knows the rate', async () => {
     const { tap, to, clock } = tapped(fleetOf({ count: 20_000 }));
-    const sourcesAt = (time) => tap.tail().events.flatMap((event) => (event.time === time ? event.source : []));
+    const sourcesAt = (time) => tap.tail().flatMap((event) => (event.time === time ? event.source : []));
     tap.tail();
     to(1000);
     expect(sourcesAt(START).length).toBeLessThan(MAX_TAIL_EVENTS);
@@ -74,7 +74,7 @@ describe('the tap', () => {
     const { tap, to } = tapped(fleetOf({}, { pad_to: 50_000 }));
     tap.tail();
     to(1);
-    expect(tap.tail().events[0].text).toMatch(new RegExp(`^\\{"n":1,.{${MAX_TAIL_TEXT - 7}}…$`));
+    expect(tap.tail()[0].text).toMatch(new RegExp(`^\\{"n":1,.{${MAX_TAIL_TEXT - 7}}…$`));
   });
 
   it('follows a limited number of sources, and forgets the one read longest ago', () => {

@@ -20,7 +20,7 @@ it('serves the page to anyone under a strict policy, and its feeds only with the
   for (const name of ['tsconfig.json', '..%2Fmain.js'])
     expect((await get(`dashboard/assets/${name}`)).status).toBe(404);
 
-  for (const feed of ['outline', 'tail', 'fleet?record=pump', 'series?master=readings&source=0&field=temp']) {
+  for (const feed of ['overview', 'fleet?record=pump', 'series?master=readings&source=0&field=temp']) {
     expect((await get(`dashboard/${feed}`)).status).toBe(401);
     expect((await get(`dashboard/${feed}`, bearer)).status).toBe(200);
   }
