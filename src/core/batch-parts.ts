@@ -21,9 +21,18 @@ export function runsOf(batch: Batch, test: (index: number) => boolean): Run[] {
   return runs;
 }
 
-function joinBytes(runs: readonly Run[], count: number, data: 'data' | 'keyData', offsets: 'offsets' | 'keyOffsets') {
+function joinBytes(
+  runs: readonly Run[],
+  count: number,
+  data: 'data' | 'keyData',
+  offsets: 'offsets' | 'keyOffsets',
+  room?: Buffer,
+) {
   const size = runs.reduce((sum, { batch, start, end }) => sum + batch[offsets][end] - batch[offsets][start], 0);
-  const joined = { bytes: Buffer.allocUnsafeSlow(size), offsets: new Uint32Array(count + 1) };
+  const joined = {
+    bytes: room?.subarray(0, size) ?? Buffer.allocUnsafeSlow(size),
+    offsets: new Uint32Array(count + 1),
+  };
   let at = 0;
   for (const { batch, start, end } of runs) {
     const from = batch[offsets];
@@ -34,10 +43,10 @@ function joinBytes(runs: readonly Run[], count: number, data: 'data' | 'keyData'
   return joined;
 }
 
-/** A copy of the runs' events as one batch. They must all be in the same format. */
-export function joinRuns(runs: readonly Run[]): Batch {
+/** A copy of the runs' events as one batch. They must all be in the same format. Their bytes go into `room`, if given. */
+export function joinRuns(runs: readonly Run[], room?: Buffer): Batch {
   const count = runs.reduce((sum, { start, end }) => sum + end - start, 0);
-  const data = joinBytes(runs, count, 'data', 'offsets');
+  const data = joinBytes(runs, count, 'data', 'offsets', room);
   const keys = joinBytes(runs, count, 'keyData', 'keyOffsets');
   const joined = {
     count,

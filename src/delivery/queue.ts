@@ -1,6 +1,6 @@
 import type { Batch } from '../core/batch.ts';
 import { joinRuns } from '../core/batch-parts.ts';
-import type { Lease } from './buffer-pool.ts';
+import { BufferPool, type Lease } from './buffer-pool.ts';
 
 /** What the fixed-width columns take for one event, and what a batch's objects take however small it is. */
 const BYTES_PER_EVENT = 31;
@@ -38,6 +38,8 @@ export function weigh(item: Item): number {
 export class Queue {
   #items: (Item | undefined)[] = [];
   #head = 0;
+  /** For joined batches. */
+  #pool: BufferPool | undefined;
   bytes = 0;
 
   get isEmpty(): boolean {
@@ -72,13 +74,21 @@ export class Queue {
       parcels.push(next);
       this.#shift();
     }
-    if (parcels.length === 1) return first;
+    return parcels.length === 1 ? first : this.#join(parcels, batchBytes);
+  }
+
+  #join(parcels: readonly Parcel[], batchBytes: number): Parcel {
+    const bytes = parcels.reduce((sum, { batch }) => sum + batch.data.length, 0);
+    this.#pool ??= new BufferPool(batchBytes);
+    const room = bytes >= batchBytes / 2 ? this.#pool.take() : undefined;
+    const runs = parcels.map(({ batch }) => ({ batch, start: 0, end: batch.count }));
     const joined = {
-      ...first,
-      batch: joinRuns(parcels.map(({ batch }) => ({ batch, start: 0, end: batch.count }))),
+      ...parcels[0],
+      batch: joinRuns(runs, room),
       objectBytes: parcels.reduce((sum, parcel) => sum + parcel.objectBytes, 0),
-      lease: undefined,
+      lease: room && this.#pool.lease(room),
     };
+    joined.lease?.hold();
     for (const { lease } of parcels) lease?.release();
     return joined;
   }
