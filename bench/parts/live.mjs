@@ -10,6 +10,8 @@ import { figure, judged, median } from '../support/report.mjs';
 
 const FLEET_INTERVAL_MS = 10_000;
 const ASK_EVERY_MS = 100;
+/** The clock of a run starts before its ports open, so it begins by catching up. That is reported apart. */
+const CATCH_UP_MS = 1000;
 
 export async function rate({ scaled }) {
   const [sources, intervalMs] = [1000, 100];
@@ -38,27 +40,34 @@ export async function rate({ scaled }) {
 }
 
 /** Counts the events on a stream by how many milliseconds after their own time they are read. */
-function watchLateness(stream) {
-  const counts = [];
-  let rest = '';
-  stream.setEncoding('latin1').on('data', (chunk) => {
+class Lateness {
+  events = 0;
+  /** Earlier events count only towards `worstAtStartMs`. */
+  steadyFrom = Number.POSITIVE_INFINITY;
+  worstAtStartMs = 0;
+  #counts = [];
+  #rest = '';
+
+  add(chunk) {
     const now = Date.now();
-    const text = rest + chunk;
-    rest = text.slice(text.lastIndexOf('\n') + 1);
-    for (const [, time] of text.slice(0, text.length - rest.length).matchAll(/"eventtime":(\d+)/g)) {
-      const lateMs = Math.max(0, now - Number(time));
-      counts[lateMs] = (counts[lateMs] ?? 0) + 1;
+    const text = this.#rest + chunk;
+    const end = text.lastIndexOf('\n') + 1;
+    this.#rest = text.slice(end);
+    for (const [, digits] of text.slice(0, end).matchAll(/"eventtime":(\d+)/g)) {
+      const lateMs = Math.max(0, now - Number(digits));
+      if (Number(digits) >= this.steadyFrom) this.#counts[lateMs] = (this.#counts[lateMs] ?? 0) + 1;
+      else this.worstAtStartMs = Math.max(this.worstAtStartMs, lateMs);
+      this.events++;
     }
-  });
-  const total = () => counts.reduce((sum, count) => sum + count, 0);
-  const percentile = (share) => {
-    let left = share * total();
-    return counts.findIndex((count = 0) => {
+  }
+
+  percentile(share) {
+    let left = share * this.#counts.reduce((sum, count) => sum + count, 0);
+    return this.#counts.findIndex((count = 0) => {
       left -= count;
       return left <= 0;
     });
-  };
-  return { total, percentile };
+  }
 }
 
 /** Asks for the status again and again until `untilMs`, and gives how long each reply took. */
@@ -83,19 +92,22 @@ async function fleetRow(sources, durationMs) {
   writeFileSync(join(scratch, 'fleet.yaml'), schema);
   const flags = ['--interval', FLEET_INTERVAL_MS, '--timeout', `${durationMs}ms`, ...FREE_PORTS];
   const daemon = start(probed('run', 'fleet.yaml', ...flags), { stdout: 'pipe' });
-  const lateness = watchLateness(daemon.child.stdout);
+  const lateness = new Lateness();
+  daemon.child.stdout.setEncoding('latin1').on('data', (chunk) => lateness.add(chunk));
   const ready = await daemon.logged('ready');
+  lateness.steadyFrom = Date.now() + CATCH_UP_MS;
   const readySeconds = daemon.sinceStartMs() / 1000;
   const replies = await replyTimes(ready.ports.management, Date.parse(ready.start) + durationMs - 1000);
   const { logs, seconds, cpuSeconds } = await daemon.ended;
 
   const expected = (sources * durationMs) / FLEET_INTERVAL_MS;
-  if (lateness.total() !== expected) throw new Error(`${lateness.total()} events were read, not ${expected}`);
+  if (lateness.events !== expected) throw new Error(`${lateness.events} events were read, not ${expected}`);
   const bounded = (value, limit, places) => `${figure(value, places)}${value < limit ? '' : ` (missed: ${limit})`}`;
   return {
     'Staggered sources at 10 s': figure(sources),
     'Ready, s': bounded(readySeconds, 5, 2),
     'Peak MB': bounded(logs.usage.peakMB, 400),
+    'Worst lateness at the start, ms': figure(lateness.worstAtStartMs),
     'Median lateness, ms': figure(lateness.percentile(0.5)),
     '99th percentile, ms': bounded(lateness.percentile(0.99), 20),
     'Median reply, ms': figure(median(replies), 1),

@@ -22,7 +22,8 @@ function installed(program) {
 }
 
 export async function eventum({ runs, scaled }) {
-  const rows = scaled(250e3);
+  // Eventum can deadlock when its whole input fits one batch of 10,000.
+  const rows = Math.max(30e3, scaled(250e3));
   const { devices } = await import('../peers/events.mjs');
   // Eventum is given its devices as finished JSON, which is the least work for it.
   const params = { sources: devices.map((device) => JSON.stringify(device)) };
