@@ -39,6 +39,12 @@ export interface Field {
   readonly nullable?: boolean;
 }
 
+/** An object with a `value` under each key of the list that `keys` makes. */
+export function mapOf(keys: Field, value: Field): Field {
+  const values = { value, count: new Expr('length(keys)') };
+  return { let: new Map(Object.entries({ keys, values })), value: new Expr('toObject(keys, values)') };
+}
+
 function mapNode(entries: readonly (readonly [string, Node])[], place: Place): Node {
   return { kind: 'map', entries: new Map(entries.map(([key, node]) => [key, { keyPlace: node.place, node }])), place };
 }
