@@ -151,6 +151,8 @@ export class Daemon {
     const recording = isRecorded ? await import('./recording/index.ts') : undefined;
     const earlier = await recording?.findEarlierRun(given, plugins, path, file);
     const read = earlier?.read ?? (file as ReadSchema);
+    // The run starts now, so whatever is loaded later makes the first events late.
+    if (mode === 'live' && settings.apiPort !== 'off') await import('./control/http/server.ts');
     const nowMs = clock.now();
     const asked = earlier?.settings ?? runSettingsOf(settings, read.schema, mode, nowMs);
     const noise = earlier ? asked.noise : asked.noise && fitNoise(asked, sinksOf(settings, mode, env, 0), log);
