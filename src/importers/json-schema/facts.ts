@@ -95,6 +95,11 @@ export class Facts {
     return this.no.filter((atom): atom is Atom & RuleOf<Kind> => atom.kind === kind);
   }
 
+  /** The names under `properties`, in order. */
+  get declared(): string[] {
+    return [...new Set(this.holding('properties').flatMap(({ rules }) => [...rules.keys()]))];
+  }
+
   /** The scalars that the value must not be. */
   get excluded(): unknown[] {
     return this.failing('values').flatMap(({ values }) => values);

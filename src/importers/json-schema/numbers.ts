@@ -43,7 +43,7 @@ function limitsOf({ facts }: Job): Limits {
 
 /** Ranges to try in turn, each with its decimals: what the name suggests, then the bounds, with gaps filled in. */
 function rangesOf({ spot, style, facts }: Job, { min, max, of }: Limits): [number, number, number][] {
-  const usual = max - min > VAST_SPAN && !facts.hint('distribution') ? usualRange(spot.name) : undefined;
+  const usual = max - min > VAST_SPAN && !facts.hint('distribution', 'sql') ? usualRange(spot.name) : undefined;
   const span = Math.max(
     OPEN_SPAN,
     ...of.map((step) => 100 * step),

@@ -31,7 +31,7 @@ class ObjectBuilder {
 
   constructor(job: Job) {
     this.#job = job;
-    this.#declared = [...new Set(job.facts.holding('properties').flatMap(({ rules }) => [...rules.keys()]))];
+    this.#declared = job.facts.declared;
   }
 
   build(): Outcome {

@@ -1,4 +1,5 @@
 // Finds what a `$ref` names: by pointer, anchor or `$id`, in this file or one near it. Nothing is ever fetched.
+import { unescape as unescapePath } from 'node:querystring';
 import { pathToFileURL } from 'node:url';
 import { childOf, type Node } from '../../core/document.ts';
 import { InputError, type Place, Problems } from '../../core/errors.ts';
@@ -88,20 +89,29 @@ export class Resources {
   #load(path: string, url: string, place: Place): Resource {
     const context = this.#context;
     const isRelative = !/^([a-z][\w+.-]*:|\/)/i.test(path);
-    const open = (name: string): Resource => this.add(context.readFile(name, place).document());
     const problems = new Problems();
-    let found = isRelative ? problems.attempt(() => open(decodeURI(path))) : undefined;
-    for (const folder of NEAR_FOLDERS) {
-      for (const name of found ? [] : (context.listFolder(folder, place) ?? [])) {
-        // A neighbour that cannot be read is just not the file that is wanted.
-        if (!found && name.endsWith('.json')) new Problems().attempt(() => open(`${folder}/${name}`));
-        found ??= this.#byUrl.get(url);
-      }
-    }
+    const read = (): Resource => this.add(context.readFile(unescapePath(path), place).document());
+    const found = (isRelative ? problems.attempt(read) : undefined) ?? this.#findNear(url, place);
     if (found) return this.#byUrl.set(url, found).get(url) as Resource;
     problems.throwIfAny();
     const mend = 'save it, with that "$id", beside this file or in definitions/';
     throw new InputError(`${url} is not fetched; ${mend}`, place);
+  }
+
+  #findNear(url: string, place: Place): Resource | undefined {
+    const lastStep = url.split(/[/:]/).findLast((step) => step !== '') ?? '';
+    const paths = NEAR_FOLDERS.flatMap((folder) =>
+      (this.#context.listFolder(folder, place) ?? []).map((name) => `${folder}/${name}`),
+    );
+    for (const path of paths.filter((name) => name.endsWith('.json'))) {
+      // A neighbour that cannot be read is just not the file that is wanted.
+      new Problems().attempt(() => {
+        const file = this.#context.readFile(path, place);
+        if (/"\$?id"/.test(file.text) && file.text.includes(lastStep)) this.add(file.document());
+      });
+      if (this.#byUrl.has(url)) break;
+    }
+    return this.#byUrl.get(url);
   }
 
   #index(node: Node, outer: Resource, isRoot = false): void {

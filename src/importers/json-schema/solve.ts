@@ -41,6 +41,15 @@ function rulesOut(facts: Facts, rule: Rule): boolean {
   });
 }
 
+/** How much it distorts a value to break a rule this way. Leaving out what was never declared does not at all. */
+function harmOf(option: Rule, declared: ReadonlySet<string>): number {
+  const isDeclared = (name: string): boolean => declared.has(name);
+  const broken = option.kind === 'not' ? option.rule : conjunctsOf(option).at(-1);
+  if (broken?.kind === 'required') return broken.names.every(isDeclared) ? 2 : 0;
+  if (broken?.kind === 'properties') return [...broken.rules.keys()].some(isDeclared) ? 1 : 3;
+  return broken?.kind === 'type' ? 0 : 1;
+}
+
 /** What one search has to go by, and what it has had to give up. */
 interface Search {
   readonly rule: Rule;
@@ -147,8 +156,11 @@ export class Solver {
       return;
     }
     const { options, breaks } = choice;
-    const first = breaks || options.length === 0 ? 0 : search.first(choice);
-    for (const option of [...options.slice(first), ...options.slice(0, first)]) {
+    const first = breaks ? 0 : search.first(choice);
+    const ordered = [...options.slice(first), ...options.slice(0, first)];
+    const declared = new Set(facts.declared);
+    if (breaks) ordered.sort((a, b) => harmOf(a, declared) - harmOf(b, declared));
+    for (const option of ordered) {
       let isFound = false;
       for (const leaf of this.#settled(facts.with(option, choice), search)) {
         isFound = true;

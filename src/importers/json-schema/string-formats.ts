@@ -22,7 +22,7 @@ const ANY_TIME = r`([01]\d|2[0-3]):[0-5]\d:([0-5]\d|60)(\.\d+)?([Zz]|[+-]\d\d(:?
 const LABEL = '[a-z0-9]([a-z0-9-]{0,20}[a-z0-9])?';
 const EXAMPLE = r`example\.(com|org|net)`;
 const OCTET = r`(25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)`;
-const PATH = r`(/[\w.~-]*)*(\?[\w=&-]+)?`;
+const PATH = r`((/[\w.~-]*)+(\?[\w=&-]+)?)?`;
 const BASE64 = '[A-Za-z0-9+/]';
 const URI_TEXT = r`[^\s"<>\\^${'`'}{|}]*`;
 const POINTER = '(/([^~/]|~[01])*)*';

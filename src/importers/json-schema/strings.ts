@@ -87,7 +87,7 @@ function timeBound(facts: Facts, side: 'Minimum' | 'Maximum', stepMs: number): s
   const exclusive = facts.hint(`formatExclusive${side}`, `exclusive${side}`, open);
   const node = facts.hint(`format${side}`, side.toLowerCase(), closed) ?? exclusive;
   const value = plainHint(node);
-  if (typeof value === 'number' && stepMs === DAY_MS) return value;
+  if (Number.isInteger(value) && stepMs === DAY_MS && node !== exclusive) return value as number;
   if (typeof value !== 'string') return undefined;
   const ms = parseIsoTime(value);
   if (ms === undefined) throw new InputError(`expected an ISO 8601 date or time, found ${show(value)}`, node?.place);
@@ -96,7 +96,9 @@ function timeBound(facts: Facts, side: 'Minimum' | 'Maximum', stepMs: number): s
 
 function timeText({ facts, spot }: Job, type: 'date' | 'timestamp'): Made {
   const stepMs = type === 'date' ? DAY_MS : 1;
-  const [min, max] = [timeBound(facts, 'Minimum', stepMs), timeBound(facts, 'Maximum', stepMs)];
+  const bounds = [timeBound(facts, 'Minimum', stepMs), timeBound(facts, 'Maximum', stepMs)];
+  // To a validator, bounds that are numbers say nothing of text, even if they contradict each other.
+  const [min, max] = Number(bounds[0]) > Number(bounds[1]) ? [] : bounds;
   const msOf = (edge: string | number): number => (typeof edge === 'number' ? edge * DAY_MS : Date.parse(edge));
   const shifted = (edge: string | number, days: number): string =>
     typeof edge === 'number'
@@ -122,14 +124,16 @@ function askedText({ facts }: Job, rules: TextRules): Expr | undefined {
   const generator = TAP_TEXTS.get(String(plainHint(facts.hint('$generator'))));
   if (generator) return fitText(generator, rules);
   const isName = /^(name|SynthesizeName)$/.test(String(plainHint(facts.hint('synthesizer', 'domain'))));
-  return isName ? fitText([expr`person.firstName()`], rules) : undefined;
+  return isName && !facts.hint('sql') ? fitText([expr`person.firstName()`], rules) : undefined;
 }
 
 function freeText(job: Job, rules: TextRules): Made {
   const { min, max } = rules;
   const { facts, spot } = job;
+  // What a name suggests may be too few values for a key.
   const guess =
-    askedText(job, rules) ?? (facts.hint('synthesizer') ? undefined : guessExpression(spot.name, 'string', rules));
+    askedText(job, rules) ??
+    (facts.hint('synthesizer', 'sql') ? undefined : guessExpression(spot.name, 'string', rules));
   if (guess) return text(guess, max === 0 ? 1 : GUESS_VARIETY);
   const least = Math.max(min, Math.min(max, 3));
   const most = Math.min(max, Math.max(12, least + 8));
