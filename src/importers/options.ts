@@ -1,9 +1,16 @@
-import type { z } from 'zod';
+import { z } from 'zod';
 import { checkNode, type Node } from '../core/document.ts';
 import { InputError, Problems, show } from '../core/errors.ts';
+import { number } from '../core/options.ts';
 import { suggestion } from '../core/suggest.ts';
 import { entriesOf, withEntries } from '../schema/reading.ts';
 import type { ImportContext } from './importer.ts';
+
+/** A number, which may need 64 bits. */
+export const wideNumber = z.union([z.bigint(), number], {
+  error: ({ input }) =>
+    input === undefined ? 'is missing; expected a number' : `expected a number, found ${show(input)}`,
+});
 
 /**
  * A foreign mapping, checked against its declaration. A key without a value counts as left out, and an unknown one

@@ -107,7 +107,7 @@ describe('constraints', () => {
 
 test.each([
   ['x: { method: integer }', 'test:1:14: unknown method "integer"; did you mean "integers"?'],
-  ['x: { method: integers, kwargs: { min: 1 } }', 'test:1:32: max: expected a number'],
+  ['x: { method: integers, kwargs: { min: 1 } }', 'test:1:32: max is missing; expected a number'],
   ['x: { method: integers, args: [0, 300, int8] }', 'test:1:4: the range 0 to 300 does not fit int8'],
   ['x: { method: booleans, args: [1], kwargs: {} }', 'not both'],
   ['x: { method: distincts_map, kwargs: { distincts: { a: [b] } } }', '"a" fills 2 columns, and "cols" names 1'],

@@ -82,6 +82,7 @@ describe('however the file is saved', () => {
     ['with a title', `Shop spec,,,\r\n${clean}`],
     ['with semicolons and grouped digits', clean.replaceAll(',', ';').replaceAll('1000', '1.000')],
     ['with numbers as a spreadsheet shows them', clean.replace('1000', '"1,000"').replace('1000', '1E+03')],
+    ['without TableName', clean.replace('TableName,', '').replaceAll('s,t,', 't,')],
     ['with other headings', clean.replace(HEADER, 'a,b,c,d,e,f,g,h')],
     ['with its columns in another order', clean.replace(/^([^,\n]*),([^,]*)/gm, '$2,$1')],
   ])('%s', async (_how, text) => {

@@ -49,6 +49,7 @@ describe('however the file is saved', () => {
     ['with a delimiter of two characters', clean.replaceAll(',', '::')],
     ['with bars for both', clean.replaceAll(',', '|')],
     ['with another argument delimiter', clean.replaceAll('|', ';')],
+    ['with the function first', clean.replace(/^(.*),(.*)$/gm, '$2,$1')],
     ['in quotes', clean.replace(/[^,\n]+/g, '"$&"')],
     [
       'as a Markdown table',

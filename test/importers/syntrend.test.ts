@@ -53,6 +53,7 @@ describe('the steps of a value', () => {
   test('start is the first row as it is written, and the rest are cast', async () => {
     expect(await values('{ type: integer, start: 0, expression: this(1) - 1.5 }', 3)).toEqual([0, -1, -2]);
     expect(await values('{ type: integer, start: 0.5, expression: this(1) + 1 }', 3)).toEqual([0.5, 1, 2]);
+    expect(await values('{ type: integer, start: "4", expression: this(1) + 1 }', 2)).toEqual([4, 5]);
     expect(await values('{ type: string, expression: interval * 2 }', 2)).toEqual(['0', '2']);
   });
 

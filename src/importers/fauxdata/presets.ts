@@ -15,8 +15,9 @@ export interface Preset {
 
 /** Where `place()` knows a town's region and postcode. */
 export const DETAILED_COUNTRIES = ['US', 'DE', 'CH'];
-/** Where faker has no regions, or no postcodes. */
+/** Where faker has no regions, titles or postcodes. */
 const WITHOUT_STATES = /^(AZ|CZ|MK|MD|SK)$/;
+const WITHOUT_TITLES = /^(AZ|CN|ID|RU|TW)$/;
 const WITHOUT_POSTCODES = /^HK$/;
 const WITH_IBAN =
   /^(AT|AZ|BE|BR|CH|CZ|DE|DK|ES|FI|FR|GB|GE|GR|HR|HU|IE|IL|IR|IT|LU|LV|MD|MK|NL|NO|PK|PL|PT|RO|RS|SA|SE|SI|SK|TR)$/;
@@ -66,13 +67,15 @@ function addressOf(place: Expr, country: string): Expr {
   return joined([street, ', ', call('join', [postcode, city], ' ')]);
 }
 
+function titledName(person: Expr, country: string): Expr {
+  const name = member(person, 'fullName');
+  if (WITHOUT_TITLES.test(country)) return name;
+  return call('join', [call('when', call('bool', 0.2), call('person.prefix', member(person, 'sex'))), name], ' ');
+}
+
 export const PRESETS: Readonly<Record<string, Preset>> = {
   name: of('person', 'fullName'),
-  name_full: {
-    group: 'person',
-    key: 'fullName',
-    value: (person) => expr`trim(\`\${when(bool(0.2), person.prefix(${person}.sex), '')} \${${person}.fullName}\`)`,
-  },
+  name_full: { group: 'person', key: 'fullName', value: titledName },
   first_name: of('person', 'firstName'),
   last_name: of('person', 'lastName'),
   email: of('person', 'email'),

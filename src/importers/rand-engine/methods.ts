@@ -8,7 +8,7 @@ import { showNode, withEntries } from '../../schema/reading.ts';
 import { call, Expr, expr } from '../expr.ts';
 import type { Field } from '../fields.ts';
 import type { ImportContext } from '../importer.ts';
-import { entryNamed, readOptions } from '../options.ts';
+import { entryNamed, readOptions, wideNumber } from '../options.ts';
 import { braceFormat, joined } from '../python-format.ts';
 
 export interface Reading {
@@ -60,7 +60,6 @@ function method<Shape extends z.ZodRawShape>(
   };
 }
 
-const bound = z.union([z.bigint(), number], { error: 'expected a number' });
 const decimals = wholeNumber(-15, 22).default(2);
 const period = { start: text, end: text, date_format: text.default('%Y-%m-%d') };
 const keyOptions = {
@@ -116,7 +115,9 @@ function fromTemplates(pattern: string, replacement: string, list: Node | undefi
 }
 
 export const METHODS: Readonly<Record<string, Method>> = {
-  integers: method({ min: bound, max: bound, int_type: text.optional() }, (o) => integers(o.min, o.max, o.int_type)),
+  integers: method({ min: wideNumber, max: wideNumber, int_type: text.optional() }, (o) =>
+    integers(o.min, o.max, o.int_type),
+  ),
   int_zfilled: method({ length: wholeNumber(1) }, (o) => call('digits', o.length)),
   floats: method({ min: number, max: number, decimals }, (o) => call('float', o.min, o.max, o.decimals)),
   floats_normal: method({ mean: number, std: number, decimals }, (o) =>

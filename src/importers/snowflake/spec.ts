@@ -95,6 +95,16 @@ function columnOf(cells: Cells, place: Place, context: ImportContext): SpecColum
   };
 }
 
+/** Snowflake's article lists the fields without TableName. Each schema then has one table of its own name. */
+function withTableNames(rows: readonly CellRow[]): readonly CellRow[] {
+  if (
+    !/^column[ _]?name$/i.test(rows[0].cells[1] ?? '') ||
+    rows[0].cells.some((cell) => /^table[ _]?(name)?$/i.test(cell))
+  )
+    return rows;
+  return rows.map(({ line, cells }, i) => ({ line, cells: cells.toSpliced(1, 0, i === 0 ? 'TableName' : cells[0]) }));
+}
+
 function namedCells(rows: readonly CellRow[]): { line: number; cells: Cells }[] {
   const hasHeader = !/^-?\d/.test(rows[0].cells[3] ?? '');
   const positions = positionsOf(hasHeader ? rows[0].cells : [], Object.values(HEADINGS), NEEDED_HEADINGS);
@@ -124,7 +134,7 @@ export function readSpec({ name: file, text }: SchemaFile, context: ImportContex
     table.rows = rows;
     table.columns.push(column);
   };
-  for (const { line, cells } of namedCells(parseCsvCells(text, file))) {
+  for (const { line, cells } of namedCells(withTableNames(parseCsvCells(text, file)))) {
     if (Object.values(cells).some(Boolean)) problems.attempt(() => add(cells, { file, line }), { file, line });
   }
   problems.throwIfAny();

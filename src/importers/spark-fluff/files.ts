@@ -32,7 +32,7 @@ function rowsOf({ name: file, text: written }: SchemaFile, headings: readonly Re
   const lines = text.split('\n');
   const rows = new CsvSplitter(file, delimiter).push(text, true).filter((row) => extentOf(row) > 0);
   const first = rows.findIndex(
-    ({ cells }) => /^\d+$/.test(cells[0] ?? '') || cells.slice(1).some((cell) => /^(\$\w|\w+\s*\()/.test(cell ?? '')),
+    ({ cells }) => /^\d+$/.test(cells[0] ?? '') || cells.some((cell) => /^(\$\w|\w+\s*\()/.test(cell ?? '')),
   );
   const header = rows[first - 1]?.cells.map((cell) => cell ?? '') ?? [];
   const positions = positionsOf(header, headings);
@@ -56,7 +56,8 @@ export function readColumns(file: SchemaFile): Row[] {
   const problems = new Problems();
   for (const { cells, place } of rows) {
     if (cells.includes('')) problems.add(`expected index, name, type and functionExpr, found ${show(cells)}`, place);
-    else if (!/^-?\d+$/.test(cells[0])) problems.add(`index: expected a whole number, found ${show(cells[0])}`, place);
+    else if (!Number.isInteger(Number(cells[0])))
+      problems.add(`index: expected a whole number, found ${show(cells[0])}`, place);
   }
   if (rows.length === 0) problems.add('there are no columns below the header', { file: file.name });
   problems.throwIfAny();

@@ -1,10 +1,10 @@
 // One definition as a native field: its draw, then its expression, its noise and its cast, or else its `start`.
 import { z } from 'zod';
-import { childOf, type Node, toNode, toPlain } from '../../core/document.ts';
+import { childOf, type Node, toNode } from '../../core/document.ts';
 import { InputError, type Problems } from '../../core/errors.ts';
 import { flag, number, text } from '../../core/options.ts';
 import { showNode } from '../../schema/reading.ts';
-import { call, Expr, expr } from '../expr.ts';
+import { call, type Expr, expr } from '../expr.ts';
 import type { Field } from '../fields.ts';
 import type { ImportContext } from '../importer.ts';
 import { entryNamed, readOptions } from '../options.ts';
@@ -25,6 +25,12 @@ const distributionKeys = z.object({
   max_offset: number.default(1),
   std_dev: number.default(0),
 });
+
+const CASTS = {
+  string: { builtin: 'toText', holds: (value: unknown) => typeof value === 'string' },
+  int: { builtin: 'toInt', holds: Number.isInteger },
+  float: { builtin: 'toNumber', holds: Number.isFinite },
+};
 
 function noiseOf(node: Node | undefined, context: ImportContext): Expr | undefined {
   if (!node) return undefined;
@@ -97,19 +103,12 @@ export class DefinitionReader {
     }
     if (noise) value = infix('number', value, '+', tight('number', noise));
     let code = inOwnForm(value, String(type), format);
-    const first = childOf(node, 'start');
-    // The start is sent as it is written, so the cast must not reach it unless it changes nothing.
-    const keepsStart =
-      !first ||
-      start === undefined ||
-      (cast === 'string'
-        ? typeof start === 'string'
-        : cast === 'int'
-          ? Number.isInteger(start)
-          : typeof start === 'number');
-    if (cast && !keepsStart) code = call({ string: 'toText', int: 'toInt', float: 'toNumber' }[cast], code);
-    if (first && start !== undefined) code = call('when', expr`$index === 0`, toPlain(first), code);
+    const first = cast === 'int' || cast === 'float' ? (number.safeParse(start).data ?? start) : start;
+    // The start is sent as it is written, so the field's cast may reach it only if that changes nothing.
+    const castsAll = !cast || first === undefined || CASTS[cast].holds(first);
+    if (!castsAll) code = call(CASTS[cast].builtin, code);
+    if (first !== undefined) code = call('when', expr`$index === 0`, first, code);
     const field = simplest(code, translator.bindings);
-    return cast && keepsStart && field.value instanceof Expr ? { ...field, type: cast } : field;
+    return cast && castsAll ? { ...field, type: cast } : field;
   }
 }

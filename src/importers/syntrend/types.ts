@@ -4,6 +4,7 @@ import { childOf, type Node } from '../../core/document.ts';
 import { flag, number, text, wholeNumber } from '../../core/options.ts';
 import { call, type Expr, expr } from '../expr.ts';
 import type { Field } from '../fields.ts';
+import { wideNumber } from '../options.ts';
 import { propertiesOf, type Site } from './paths.ts';
 import { readOffset } from './times.ts';
 
@@ -27,7 +28,6 @@ function generator<Shape extends z.ZodRawShape>(
 
 const length = wholeNumber(0);
 const lengths = { min_length: length.optional(), max_length: length.optional() };
-const bound = z.union([z.bigint(), number], { error: 'expected a number' });
 const items = z.array(z.unknown()).min(1);
 
 /** A default gives way to the other bound, if that is given and lies beyond it. */
@@ -75,7 +75,7 @@ export const TYPES: Readonly<Record<string, Generator>> = {
         o.use_upper,
       ),
   ),
-  integer: generator('int', { min_offset: bound.default(-500), max_offset: bound.default(500) }, (o) => ({
+  integer: generator('int', { min_offset: wideNumber.default(-500), max_offset: wideNumber.default(500) }, (o) => ({
     value: call('int', o.min_offset, o.max_offset),
   })),
   float: generator(
