@@ -9,7 +9,7 @@ import { callValue } from './calls.ts';
 import { type Code, js } from './code.ts';
 import type { Env } from './context.ts';
 import { binaryValue, unaryValue } from './operators.ts';
-import { recentEvent, referenceValue } from './references.ts';
+import { recentEvent, referenceValue, rowCountValue } from './references.ts';
 import { INVALID, type Value } from './unit.ts';
 import {
   concatenation,
@@ -24,7 +24,7 @@ import {
 } from './values.ts';
 
 /** Functions that the compiler itself provides, because they need more than their arguments' values. */
-export const SPECIAL_FORMS: readonly string[] = ['when', 'ref', 'row', 'recent'];
+export const SPECIAL_FORMS: readonly string[] = ['when', 'ref', 'row', 'recent', 'rowCount'];
 
 const VARIABLES = ['$source', '$prev', '$parent', '$this', '$index', '$seq', '$item', '$time', '$elapsed'];
 
@@ -126,6 +126,7 @@ function providerValue(name: string, provider: Provider, args: readonly Value[],
 function compileCall(name: string, args: readonly Value[], place: Place, env: Env): Value {
   const { functions, providers } = env.record.surroundings;
   if (name === 'ref' || name === 'row') return referenceValue(name, args, undefined, place, env);
+  if (name === 'rowCount') return rowCountValue(args, place, env);
   if (name === 'recent') return recentEvent(args, place, env);
   if (name === 'when') {
     if (args.length !== 2 && args.length !== 3) throw new InputError('write when(test, value, otherwise?)');

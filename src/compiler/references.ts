@@ -96,6 +96,15 @@ export function recentEvent(args: readonly Value[], place: Place, { unit, record
   return { code: js`${unit.use(read)}(${numberCode(args[1], unit)}, f)`, type: orNull(type) };
 }
 
+/** `rowCount(name?)`: how many rows a Ref or Source has, or else this record, as a constant. */
+export function rowCountValue(args: readonly Value[], place: Place, { unit, record }: Env): Value {
+  const name = args[0]?.constant?.value;
+  const target = typeof name === 'string' ? record.surroundings.target({ name, place }, record) : undefined;
+  const count = args.length === 0 ? record.count?.() : target?.kind === 'rows' ? target.size() : undefined;
+  if (count !== undefined && args.length < 2) return unit.constant(count);
+  throw new InputError('rowCount() needs a "count" on this record, or the name of a Ref or Source that has one');
+}
+
 function positionWithin(name: string, pool: TargetOf<'rows'>): (position: number) => number {
   return (position) => {
     if (Number.isInteger(position) && position >= 0 && position < pool.size()) return position;

@@ -56,10 +56,13 @@ export function textFromSlots(slots: readonly Slot[]): Bound {
     return textOf(units);
   };
   const at = (index: number): string => {
-    let stride = size;
+    let [stride, left] = [size, index];
     return spell((slot) => {
       stride /= slot.length;
-      return Math.floor(index / stride) % slot.length;
+      // Subtracting is several times faster than `%` on numbers beyond 32 bits.
+      const digit = Math.floor(left / stride);
+      left -= digit * stride;
+      return digit;
     });
   };
   const bound = {

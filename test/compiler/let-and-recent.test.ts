@@ -40,3 +40,10 @@ describe('recent', () => {
     expect(problemsOf(master({ x: 1 }, { interval: 0 }))[0]).toContain('expected more than 0');
   });
 });
+
+test('rowCount is a constant: the size of a Ref, or of the record itself', () => {
+  const pool = { count: 3, schema: { id: 1 } };
+  const drawn = rows({ pool, ...master({ n: 'rowCount()', x: "cardinality(rowCount('pool'))" }) }, 6);
+  expect(drawn.map(({ n, x }) => n * x).sort()).toEqual([12, 12, 18, 18, 6, 6]);
+  expect(problemsOf(master({ n: 'rowCount()' }))[0]).toContain('rowCount() needs a "count"');
+});

@@ -60,6 +60,11 @@ describe('data', () => {
     },
   );
 
+  test('the native form follows --rows like the spec itself', async () => {
+    const { yaml } = await imported(SHOP);
+    expect((await imported(yaml, { rows: 30 })).lines).toEqual((await imported(SHOP, { rows: 30 })).lines);
+  });
+
   test('--ref gives the keys of a parent', async () => {
     const folder = folderWith({ 'articles.csv': 'code\nAX\nBY\n' });
     const { tables } = await imported(SHOP, { ref: [`article=${join(folder, 'articles.csv')}`] });

@@ -3,23 +3,28 @@ import { call, type Expr, expr, literal, reference } from '../expr.ts';
 import type { Field } from '../fields.ts';
 import type { ImportContext, SchemaFile, Translation, Translator } from '../importer.ts';
 import type { Table } from '../tables.ts';
-import { CHAR_FILL, type PlannedColumn, planTables } from './plan.ts';
+import { CHAR_FILL, capacityOf, type PlannedColumn, planTables } from './plan.ts';
 import type { SpecTable } from './spec.ts';
 import { snowflakeSql } from './sql.ts';
 
 /** The day on which the run starts. The event's own day would move on, and add values to the cardinality. */
 const TODAY = expr`startOf(round($time - $elapsed * 1000), 'd')`;
 
-function drawOf({ isKey, cardinality, bellCurve }: PlannedColumn): Expr {
-  if (isKey) return expr`$index + 1`;
-  if (!bellCurve || cardinality === 1) return call('cardinality', cardinality);
-  return call('floor', call('normal', cardinality / 2 + 1, cardinality / 6, 1, cardinality + 0.999));
+/** `count` of a table's rows, as a share of those it has in the run. So keys also join after `convert` and `--rows`. */
+function shareOf(count: number, table: SpecTable, rows: Expr): Expr {
+  return count === table.rows ? rows : expr`max(1, round(${rows} * ${count} / ${table.rows}))`;
 }
 
-function typedValue(column: PlannedColumn): Expr {
+function drawOf({ isKey, cardinality, bellCurve }: PlannedColumn, size: Expr | number): Expr {
+  if (isKey) return expr`$index + 1`;
+  if (!bellCurve || cardinality === 1) return call('cardinality', size);
+  return expr`floor(normal(${size} / 2 + 1, ${size} / 6, 1, ${size} + 0.999))`;
+}
+
+function typedValue(column: PlannedColumn, size: Expr | number): Expr {
   const { kind, length, precision, cardinality } = column;
   if (cardinality === 0) return literal(null);
-  const k = drawOf(column);
+  const k = drawOf(column, size);
   switch (kind) {
     case 'date':
       return call('toDate', call('addTime', TODAY, k, 'd'));
@@ -54,12 +59,20 @@ export function translate(file: SchemaFile, context: ImportContext): Translation
     ),
   );
 
-  const fieldOf = (column: PlannedColumn, rows: number): Field => {
-    const { parent, nullRows, place } = column;
+  const sizeOf = (column: PlannedColumn, own: SpecTable): Expr | number => {
+    const { parent, written, cardinality } = column;
+    if (!parent || cardinality === capacityOf(column)) return cardinality;
+    const rows = call('rowCount', parent.table === own ? undefined : nameOf(parent.table));
+    return shareOf(written.cardinality, parent.table, rows);
+  };
+  const fieldOf = (column: PlannedColumn, own: SpecTable): Field => {
+    const { parent, nullRows, place, isKey, written } = column;
     const given = parent && context.isGiven(nameOf(parent.table));
-    const value = given ? reference(nameOf(parent.table), parent.column.name, column.isKey) : typedValue(column);
+    const value = given
+      ? reference(nameOf(parent.table), parent.column.name, isKey)
+      : typedValue(column, sizeOf(column, own));
     // One turn through a shuffle of the rows picks exactly this many.
-    const withNulls = expr`when(${call('cardinality', Math.max(1, rows))} > ${nullRows}, ${value})`;
+    const withNulls = expr`when(cardinality(rowCount()) > ${shareOf(written.nullRows, own, call('rowCount'))}, ${value})`;
     return {
       value: nullRows > 0 ? withNulls : value,
       type: nativeType(column),
@@ -68,10 +81,10 @@ export function translate(file: SchemaFile, context: ImportContext): Translation
     };
   };
   const tables = planned.map(
-    ({ spec, rows, columns }): Table => ({
+    ({ spec, columns }): Table => ({
       ...{ name: nameOf(spec), place: spec.place, rows: spec.rows },
       type: parents.has(spec) ? 'Ref' : undefined,
-      fields: new Map(columns.map((column) => [column.name, fieldOf(column, rows)])),
+      fields: new Map(columns.map((column) => [column.name, fieldOf(column, spec)])),
     }),
   );
   return { tables };

@@ -19,6 +19,8 @@ export interface PlannedColumn extends SpecColumn {
   /** Each row has a value of its own. */
   readonly isKey: boolean;
   readonly parent?: Key;
+  /** As the spec has it, before it was sized. */
+  readonly written: SpecColumn;
 }
 
 export interface PlannedTable {
@@ -55,7 +57,7 @@ function parentOf(column: SpecColumn, own: SpecTable, keys: readonly Key[]): Key
 }
 
 /** How many distinct values the type can hold. */
-function capacityOf({ kind, length, precision }: SpecColumn): number {
+export function capacityOf({ kind, length, precision }: SpecColumn): number {
   if (kind === 'char' || kind === 'number') return 10 ** (length - precision) - 1;
   if (kind === 'varchar') return 62 ** length - 1;
   return kind === 'date' ? MOST_DAYS : Number.POSITIVE_INFINITY;
@@ -79,7 +81,7 @@ function planColumn(column: SpecColumn, table: SpecTable, keys: readonly Key[], 
     context.warn(`${name} is marked as a foreign key, but no table has a key of its type with enough values`, place);
   }
   return {
-    ...{ ...column, parent, cardinality: Math.min(cardinality, capacity) },
+    ...{ ...column, parent, written: column, cardinality: Math.min(cardinality, capacity) },
     isKey: isWhole && cardinality <= capacity,
     nullRows: resized(column.nullRows, table),
   };
