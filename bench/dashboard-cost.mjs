@@ -1,6 +1,7 @@
 // What an open dashboard costs the stream, in the daemon's CPU time for each event. In each round two new daemons run
-// side by side at full speed. Both are measured, then Chromium opens the page of one, and both are measured again.
-// The other daemon shows how the machine's own speed changed meanwhile. It fails if the median round costs 5% or more.
+// at full speed on one core (it needs Linux's taskset). Both are measured, then Chromium opens the page of one, and
+// both are measured again. The other daemon shows how the core's own speed changed meanwhile. Sharing a core makes
+// the page's requests weigh more than they do on a core of one's own. It fails if the median round costs 5% or more.
 //
 //   npm run build && node bench/dashboard-cost.mjs [ROUNDS] [SOURCES] [PERCENT_OF_EVENTS_WITH_A_FAULT]
 import { spawn } from 'node:child_process';
@@ -16,7 +17,7 @@ import { launchChromium } from '../scripts/chromium.mjs';
 const MAIN = fileURLToPath(new URL('../dist/main.js', import.meta.url));
 const LIMIT = 0.05;
 const WARM_UP_MS = 3000;
-const MEASURE_MS = 5000;
+const MEASURE_MS = 8000;
 /** Loaded into each daemon, to tell its CPU time when asked. */
 const CPU_REPORTER = "data:text/javascript,process.on('message',()=>process.send(process.cpuUsage()))";
 
@@ -52,7 +53,10 @@ async function startDaemon() {
   const ports = ['--port', 'off', '--mgmt-port', 'off', '--api-port', '0'];
   const args = ['run', 'schema.yaml', '--seed', '1', '--rate', 'max', '--to', `file:${devNull}`, ...ports];
   const stdio = ['ignore', 'ignore', 'pipe', 'ipc'];
-  const child = spawn(process.execPath, ['--import', CPU_REPORTER, MAIN, ...args], { cwd: folder, stdio });
+  const child = spawn('taskset', ['-c', '0', process.execPath, '--import', CPU_REPORTER, MAIN, ...args], {
+    cwd: folder,
+    stdio,
+  });
   children.push(child);
   for await (const line of createInterface({ input: child.stderr })) {
     const log = JSON.parse(line);

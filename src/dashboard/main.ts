@@ -1,4 +1,4 @@
-// Builds the panels, and refreshes them once a second for as long as the page is open.
+// Builds the panels, and refreshes them for as long as the page is open.
 import { Api, Refusal } from './api.ts';
 import { byId, onSubmit, setText, showNote } from './dom.ts';
 import { FaultPanel } from './fault-panel.ts';
@@ -13,6 +13,9 @@ import { TailPanel } from './tail-panel.ts';
 import { Theme } from './theme.ts';
 
 const REFRESH_MS = 1000;
+/** A daemon that is slow to answer is short of CPU, so the page rests this many times as long as a round took. */
+const REST_FACTOR = 25;
+const SLOWEST_REFRESH_MS = 4000;
 const CONNECTIONS = {
   live: { label: 'Live', tone: 'good', title: 'Headwater' },
   locked: { label: 'Token needed', tone: 'warn', title: 'Headwater' },
@@ -94,13 +97,15 @@ onSubmit(byId('login'), () => {
   refreshSoon();
 });
 
-// Rounds never overlap, so a slow daemon is asked less often, and an old answer cannot overwrite a newer one.
+// Rounds never overlap, so an old answer cannot overwrite a newer one.
 for (;;) {
   isWanted = false;
+  const begun = performance.now();
   await read().then(show, showFailure).catch(reportError);
   if (isWanted) continue;
+  const restMs = Math.min(SLOWEST_REFRESH_MS, REST_FACTOR * (performance.now() - begun));
   await new Promise<void>((resolve) => {
     wake = resolve;
-    setTimeout(resolve, REFRESH_MS);
+    setTimeout(resolve, Math.max(REFRESH_MS, restMs));
   });
 }

@@ -7,7 +7,7 @@ import type { Theme } from './theme.ts';
 
 const HISTORY_MS = 300_000;
 /** A longer time without a reading breaks the line. */
-const GAP_MS = 5000;
+const GAP_MS = 8000;
 
 interface Reading {
   readonly time: number;

@@ -1,4 +1,5 @@
 import type { Event, EventOutput } from '../core/event.ts';
+import { Probe } from './probe.ts';
 import type { RunSettings, Shard } from './settings.ts';
 
 const WHOLE: Shard = { index: 0, count: 1 };
@@ -28,13 +29,6 @@ export interface Injection {
   /** failure: the Source, and the index of the source. */
   readonly record?: string;
   readonly source?: number;
-}
-
-/** Looks at events as they go out, and changes none. */
-export interface Probe {
-  /** The sources that it follows. From worker threads it is shown some of their events, and few others. */
-  readonly sources: readonly number[];
-  see(event: Event): void;
 }
 
 export interface InjectionListener {
@@ -77,7 +71,7 @@ export class Flow {
   sent = 0;
   readonly injected = new Map<string, number>();
   onInjection: InjectionListener | undefined;
-  probe: Probe | undefined;
+  readonly probe = new Probe();
   readonly #shard: Shard;
   #worker = WHOLE;
 
@@ -103,7 +97,7 @@ export class Flow {
   send(event: Event): void {
     if (event.sentAt < this.since) return;
     this.sent++;
-    this.probe?.see(event);
+    this.probe.see(event);
     if (this.output.accept(event)) return;
     this.full = true;
     this.budget = 0;

@@ -181,7 +181,7 @@ export class Crew {
     const total = (of: (made: Yield) => number): number => yields.reduce((sum, made) => sum + of(made), 0);
     for (const [kind, count] of yields.flatMap(({ injected }) => [...injected])) flow.countInjection(kind, count);
     for (const injection of mergeInjections(yields)) flow.onInjection?.(injection);
-    for (const event of yields.flatMap(({ samples }) => samples)) flow.probe?.see(event);
+    for (const event of yields.flatMap(({ samples }) => samples)) flow.probe.see(event);
     const shipment = mergeEvents(yields);
     const sent = shipment.counts.reduce((sum, count) => sum + count, 0);
     flow.generated += total(({ generated }) => generated);

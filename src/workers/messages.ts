@@ -29,7 +29,7 @@ export interface Position {
 export interface Wants {
   /** All, or those of these sources. */
   readonly injections: 'all' | readonly number[] | undefined;
-  /** The sources that a probe follows, if there is one. */
+  /** The sources that the probe follows, if it has an observer. */
   readonly samples: readonly number[] | undefined;
 }
 

@@ -48,7 +48,7 @@ export function fleetCells({ name, size, states }: Fleet, first: number, count =
     const end = Math.min(start + perCell, shown.length);
     for (let slot = start; slot < end; slot++) counts[cell + shown[slot]]++;
   }
-  return { record: name, first, count: shown.length, perCell, counts: [...counts] };
+  return { record: name, first, count: shown.length, perCell, counts: Array.from(counts) };
 }
 
 export function checkedId(id: number, { size }: Fleet): number {

@@ -1,13 +1,13 @@
 import type { Clock } from '../../core/clock.ts';
 import type { Event } from '../../core/event.ts';
 import { toJson } from '../../core/json.ts';
-import type { InjectionListener, Probe } from '../../engine/flow.ts';
+import type { InjectionListener } from '../../engine/flow.ts';
+import type { Observer } from '../../engine/probe.ts';
 import type { Producer } from '../../engine/producer.ts';
 import type { Simulation } from '../../engine/simulation.ts';
 import { keepLatest, Sampler } from './dashboard-sampler.ts';
 import { Trace } from './dashboard-trace.ts';
 
-const LOW_BITS = 0xfff;
 const PERIOD_MS = 1000;
 /** What no page has read for this long is no longer collected. */
 export const LEASE_MS = 10_000;
@@ -24,14 +24,11 @@ interface TailEvent {
 }
 
 /** Samples the stream for open pages. It attaches itself when it is read, and leaves the engine when it no longer is. */
-export class Tap implements Probe {
-  sources: readonly number[] = [];
+export class Tap implements Observer {
   readonly #simulation: Simulation;
   readonly #clock: Clock;
-  readonly #tailSampler = new Sampler(TAIL_EVENTS_PER_PERIOD);
+  readonly #tailSampler: Sampler;
   readonly #traceReadAt = new Map<Trace, number>();
-  /** Set for the low bits of each followed source, which rules out most events with one look. */
-  readonly #mayFollow = new Uint8Array(LOW_BITS + 1);
   #traces: Trace[] = [];
   #tail: TailEvent[] = [];
   #readAt = 0;
@@ -40,6 +37,7 @@ export class Tap implements Probe {
   constructor(simulation: Simulation, clock: Clock) {
     this.#simulation = simulation;
     this.#clock = clock;
+    this.#tailSampler = new Sampler(TAIL_EVENTS_PER_PERIOD, simulation.flow.probe);
   }
 
   /** The latest sampled events, oldest first. */
@@ -58,12 +56,6 @@ export class Tap implements Probe {
     return trace;
   }
 
-  /** This runs for every event, and must stay small enough for the engine to inline. */
-  see(event: Event): void {
-    if (this.#mayFollow[event.source & LOW_BITS] === 1) this.#addToTraces(event);
-    if (this.#tailSampler.picks()) this.#addToTail(event);
-  }
-
   close(): void {
     this.#attached?.abort();
   }
@@ -76,9 +68,7 @@ export class Tap implements Probe {
   #keepTraces(traces: Trace[]): void {
     for (const trace of this.#traces) if (!traces.includes(trace)) this.#traceReadAt.delete(trace);
     this.#traces = traces;
-    this.sources = traces.map(({ source }) => source);
-    this.#mayFollow.fill(0);
-    for (const source of this.sources) this.#mayFollow[source & LOW_BITS] = 1;
+    this.#simulation.flow.probe.sources = traces.map(({ source }) => source);
   }
 
   async #listen(): Promise<void> {
@@ -91,9 +81,11 @@ export class Tap implements Probe {
       for (const trace of this.#traces) trace.addInjection(injection);
     };
     // An earlier listener, such as the truth log, must go on hearing everything.
-    if (!earlier) listener.wants = (source) => this.#mayFollow[source & LOW_BITS] === 1;
+    if (!earlier) listener.wants = (source) => flow.probe.mayFollow(source);
     flow.onInjection = listener;
-    flow.probe = this;
+    flow.probe.observer = this;
+    flow.probe.untilSample = 1;
+    this.#tailSampler.restart();
 
     const isFresh = (readAt = 0): boolean => this.#clock.now() - readAt < LEASE_MS;
     while (!signal.aborted && isFresh(this.#readAt)) {
@@ -103,24 +95,25 @@ export class Tap implements Probe {
       this.#tailSampler.restart();
     }
 
-    flow.probe = undefined;
+    flow.probe.observer = undefined;
     if (flow.onInjection === listener) flow.onInjection = earlier;
     this.#keepTraces([]);
     this.#tail = [];
     this.#attached = undefined;
   }
 
-  #addToTraces(event: Event): void {
+  follow(event: Event): void {
     for (const trace of this.#traces) {
       if (trace.source === event.source && trace.master === event.master) trace.addEvent(event);
     }
   }
 
-  #addToTail({ master, source, time, value }: Event): void {
+  sample({ master, source, time, value }: Event): number {
     const json = toJson(value);
     // A slice would keep the whole of a long text in memory; the round trip makes a copy.
     const text = json.length > MAX_TAIL_TEXT ? `${Buffer.from(json.slice(0, MAX_TAIL_TEXT))}…` : json;
     const { name } = this.#simulation.masters[master];
     keepLatest(this.#tail, { master: name, source, time, text }, MAX_TAIL_EVENTS);
+    return this.#tailSampler.pick();
   }
 }

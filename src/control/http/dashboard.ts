@@ -6,6 +6,7 @@ import type { FastifyInstance, FastifyReply } from 'fastify';
 import { z } from 'zod';
 import type { Clock } from '../../core/clock.ts';
 import { show } from '../../core/errors.ts';
+import { toJson } from '../../core/json.ts';
 import { wholeNumber } from '../../core/options.ts';
 import { packagePath } from '../../core/package-path.ts';
 import type { Simulation } from '../../engine/simulation.ts';
@@ -86,7 +87,9 @@ function feedRoutes(simulation: Simulation, tap: Tap): Route[] {
     feed('fleet', "A fleet's states, counted in cells, and one source.", ({ query }) => {
       const { record, first, count, source } = readQuery(fleetQuery, query);
       const fleet = simulation.fleet(record);
-      return { cells: fleetCells(fleet, first, count), source: describeSource(fleet, checkedId(source, fleet)) };
+      // Only the source can hold a bigint, and thousands of counts are written faster without looking for one.
+      const chosen = toJson(describeSource(fleet, checkedId(source, fleet)));
+      return `{"cells":${JSON.stringify(fleetCells(fleet, first, count))},"source":${chosen}}`;
     }),
     feed('series', 'One field of one source, with its faults.', ({ query }) =>
       series(simulation, tap, readQuery(seriesQuery, query)),

@@ -27,7 +27,7 @@ function tapped(schema, { truthLog = false } = {}) {
 describe('the tap', () => {
   it('is in the engine only while it is read', async () => {
     const { simulation, clock, tap, to } = tapped(fleetOf());
-    const hooks = () => [simulation.flow.probe, simulation.flow.onInjection].filter(Boolean).length;
+    const hooks = () => [simulation.flow.probe.observer, simulation.flow.onInjection].filter(Boolean).length;
     to(1000);
     expect(hooks()).toBe(0);
     expect(tap.tail()).toEqual([]);
