@@ -146,7 +146,13 @@ function textDomain(symbols: readonly string[], min: number, max: number): Domai
   const at = (index: number): string => {
     let [length, rest] = [min, index];
     while (rest >= counts[length]) rest -= counts[length++];
-    return Array.from({ length }, (_, place) => symbols[Math.floor(rest / counts[length - 1 - place]) % base]).join('');
+    let text = '';
+    while (length-- > 0) {
+      const digit = Math.floor(rest / counts[length]);
+      rest -= digit * counts[length];
+      text += symbols[digit];
+    }
+    return text;
   };
   return size <= 2 ** 52 ? { size, at } : undefined;
 }
