@@ -3,6 +3,7 @@ import type { BinaryWriter } from '../compiler/writers/record.ts';
 import type { ByteWriter } from '../core/byte-writer.ts';
 import { unscaledOf } from '../core/decimal.ts';
 import type { DataType } from '../core/types.ts';
+import { daysOf } from '../generators/time/calendar.ts';
 
 const LONGEST_VARINT = 10;
 const MS_PER_DAY = 86_400_000;
@@ -103,10 +104,17 @@ export function bytesOfText(text: string, type: DataType): Buffer {
   return Buffer.from(text, type.kind === 'string' ? 'utf8' : 'base64');
 }
 
+const twoDigits = (text: string, at: number): number =>
+  10 * (text.charCodeAt(at) & 15) + (text.charCodeAt(at + 1) & 15);
+
 /** Epoch milliseconds of a timestamp or of a date's midnight in UTC, or else NaN. */
 export function epochMs(value: unknown): number {
   if (value instanceof Date) return value.getTime();
-  return typeof value === 'string' && /^\d{4}-\d\d-\d\d$/.test(value) ? Date.parse(value) : Number.NaN;
+  if (typeof value !== 'string' || !/^\d{4}-\d\d-\d\d$/.test(value)) return Number.NaN;
+  // `Date.parse` would take several times as long.
+  const [month, day] = [twoDigits(value, 5), twoDigits(value, 8)];
+  if (month < 1 || month > 12 || day < 1 || day > 31) return Number.NaN;
+  return daysOf(100 * twoDigits(value, 0) + twoDigits(value, 2), month, day) * MS_PER_DAY;
 }
 
 export function epochDay(value: unknown): number {
