@@ -214,7 +214,7 @@ export class Daemon {
     await Promise.all(helpers);
     await this.#closePorts();
     const undelivered = this.#delivery.undelivered || Boolean(this.#recorder?.undelivered);
-    return { simulation, sinks: this.#delivery.status(), elapsedMs: this.controls.uptimeMs(), undelivered, error };
+    return { simulation, sinks: this.#delivery.finalStatus(), elapsedMs: this.controls.uptimeMs(), undelivered, error };
   }
 
   async #openPorts(): Promise<void> {

@@ -29,8 +29,8 @@ export interface Encoder {
   readonly needsValues?: boolean;
   /** Set when a document cannot be read before its end, so that its events count as delivered only then. */
   readonly readableOnlyWhenEnded?: boolean;
-  /** `master` is given when the document holds the events of only that Master. */
-  openDocument(master?: number): DocumentWriter;
+  /** `masters` are those whose events the document is for. */
+  openDocument(masters: readonly number[]): DocumentWriter;
 }
 
 export interface EncoderContext {

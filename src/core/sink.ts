@@ -118,3 +118,8 @@ export interface SinkType<Options extends z.ZodObject = z.ZodObject> {
 export function defineSink<Options extends z.ZodObject>(type: SinkType<Options>): SinkType<Options> {
   return type;
 }
+
+/** The Masters whose events the sink takes; or just `one`, where a document holds only that. */
+export function mastersOf(context: SinkContext, one?: number): number[] {
+  return one === undefined ? [...context.masters().keys()].filter((master) => context.takes(master)) : [one];
+}

@@ -115,6 +115,11 @@ export class Delivery implements EventOutput {
     return this.#routes.map(({ outlet }) => outlet.status());
   }
 
+  /** With the sinks that have been removed, for the closing report. */
+  finalStatus(): SinkStatus[] {
+    return [...this.status(), ...this.#removed.map((outlet) => outlet.status())];
+  }
+
   /** How many accepted events, from the first, are settled in all sinks without a failure. It is never too high. */
   get acknowledged(): number {
     return Math.min(this.#offered, ...this.#accountable.map(({ position }) => position));

@@ -47,7 +47,7 @@ function delimitedFormat(name: string, summary: string, mediaType: string, usual
         },
         terminatorBytes: 1,
         contentType: `${mediaType}; charset=utf-8`,
-        openDocument(master = 0) {
+        openDocument([master = 0]) {
           const names = columns[master]?.map((column) => csvCell(column.name, style));
           return framedDocument(options.header && names ? lineOf(names) : '');
         },

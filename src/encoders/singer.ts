@@ -61,8 +61,7 @@ export const singer = defineFormat({
       }),
       terminatorBytes: 1,
       contentType: 'application/x-ndjson',
-      openDocument: (master) =>
-        withStates(framedDocument(master === undefined ? schemas.join('') : schemas[master]), streams),
+      openDocument: (held) => withStates(framedDocument(held.map((master) => schemas[master]).join('')), streams),
     };
   },
 });

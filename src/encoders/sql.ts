@@ -117,8 +117,8 @@ export const sql = defineFormat({
       terminatorBytes: 1,
       contentType: 'application/sql',
       readableOnlyWhenEnded: transaction,
-      openDocument(master) {
-        const created = create_table ? tables.filter((_table, i) => master === undefined || i === master) : [];
+      openDocument(held) {
+        const created = create_table ? held.map((master) => tables[master]) : [];
         const head = SPELLINGS[dialect].prologue + created.map(({ definition }) => definition).join('');
         return transaction ? framedDocument(`${head}BEGIN;\n`, 'COMMIT;\n') : framedDocument(head);
       },

@@ -93,7 +93,7 @@ export const table = defineFormat({
       },
       terminatorBytes: 1,
       contentType: 'text/plain; charset=utf-8',
-      openDocument: (master) =>
+      openDocument: ([master]) =>
         tableDocument(
           titles.map((title, i) => new Grid(title, columns[i], stringWidth)),
           master,

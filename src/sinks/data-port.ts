@@ -5,7 +5,7 @@ import { runsOf } from '../core/batch-parts.ts';
 import type { DocumentWriter } from '../core/encoder.ts';
 import { listen } from '../core/listen.ts';
 import { text, wholeNumber } from '../core/options.ts';
-import { defineSink, type Receipt, type Sink, type SinkContext } from '../core/sink.ts';
+import { defineSink, mastersOf, type Receipt, type Sink, type SinkContext } from '../core/sink.ts';
 
 /** A client with this much unsent loses events until it has caught up. */
 const CLIENT_BUFFER_BYTES = 2 * 2 ** 20;
@@ -101,7 +101,7 @@ class DataPort implements Sink {
     for (let start = from, end = from; start < to; start = end) {
       const master = format.oneMasterPerDocument ? batch.masters[start] : undefined;
       while (end < to && (master === undefined || batch.masters[end] === master)) end++;
-      const document = documents.get(master) ?? encoder.openDocument(master);
+      const document = documents.get(master) ?? encoder.openDocument(mastersOf(this.#context, master));
       documents.set(master, document);
       for (const chunk of document.append(batch, start, end)) chunks.push(chunk);
     }

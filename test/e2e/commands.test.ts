@@ -66,6 +66,14 @@ describe('generate', () => {
     expect(run.stdout).toMatch(/^\[\n {2}\{\n {4}"n": 0,\n {4}"source"/);
   });
 
+  test('--model leaves the other Masters out of a document, also of its header', async () => {
+    const { stdout } = await headwater(['generate', inRepo('schemas/shop.yaml'), '-m', 'products,views', '-f', 'sql']);
+    expect([...stdout.matchAll(/CREATE TABLE IF NOT EXISTS "(\w+)"/g)].map(([, name]) => name)).toEqual([
+      'products',
+      'views',
+    ]);
+  });
+
   test('a closed pipe ends quietly', async () => {
     const run = launch(['generate', 's.yaml', '--rows', '1000000000'], { files });
     await once(run.child.stdout, 'data');

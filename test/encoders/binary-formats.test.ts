@@ -139,7 +139,7 @@ describe('Parquet', () => {
     const builder = new BatchBuilder(encoder, { masters: [true] });
     for (const value of numberedValues(100)) builder.add(eventOf(value));
     const { batch } = builder.take();
-    const document = encoder.openDocument(0);
+    const document = encoder.openDocument([0]);
     expect(String(Buffer.concat(document.append(batch, 0, 99)))).toBe('PAR1');
     expect(Buffer.concat(document.append(batch, 99, 100)).length).toBeGreaterThan(500);
   });

@@ -26,13 +26,13 @@ async function open(name, subject, options, carrier) {
     if (rejections.length > 0) throw new Error(`event failed: ${rejections[0].reason}`);
     return batch;
   };
-  return { format, encoder, batchOf };
+  return { format, encoder, masters, batchOf };
 }
 
 /** The file of these events, which are values or come from `eventOf`. Throws if one fails. */
 export async function documentOf(name, subject, events, options = {}, batchSize = 5000) {
-  const { format, encoder, batchOf } = await open(name, subject, options, 'documents');
-  const document = encoder.openDocument(format.oneMasterPerDocument ? 0 : undefined);
+  const { format, encoder, masters, batchOf } = await open(name, subject, options, 'documents');
+  const document = encoder.openDocument(format.oneMasterPerDocument ? [0] : [...masters.keys()]);
   const chunks = [];
   for (let start = 0; start < events.length; start += batchSize) {
     const batch = batchOf(events.slice(start, start + batchSize));

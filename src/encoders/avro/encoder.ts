@@ -40,6 +40,6 @@ export async function createAvroEncoder(
     terminatorBytes: 0,
     contentType: context.carrier === 'messages' ? 'avro/binary' : 'application/avro',
     readableOnlyWhenEnded: true,
-    openDocument: (master = 0) => openContainer(texts[master]),
+    openDocument: ([master = 0]) => openContainer(texts[master]),
   };
 }

@@ -28,7 +28,7 @@ export const parquet = defineFormat({
       terminatorBytes: 0,
       contentType: 'application/vnd.apache.parquet',
       readableOnlyWhenEnded: true,
-      openDocument: (master = 0) => new ParquetFile(layouts[master], codec, options.row_group_size),
+      openDocument: ([master = 0]) => new ParquetFile(layouts[master], codec, options.row_group_size),
     };
   },
 });

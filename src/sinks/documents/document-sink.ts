@@ -1,6 +1,5 @@
 import type { Batch } from '../../core/batch.ts';
-import { type Receipt, type Sink, type SinkContext, SinkError } from '../../core/sink.ts';
-import { mastersOf } from './naming.ts';
+import { mastersOf, type Receipt, type Sink, type SinkContext, SinkError } from '../../core/sink.ts';
 import { OpenDocument, type Step } from './open-document.ts';
 import type { Rotation } from './rotation.ts';
 import { type Share, settle, sharesOf } from './share.ts';
@@ -119,10 +118,10 @@ export class DocumentSink implements Sink {
 
   #open(series: Series): OpenDocument {
     const { gzip, maxBytes, maxAgeMs, maxRecords } = this.#rotation;
-    const masters = series.master === undefined ? mastersOf(this.#context) : [series.master];
+    const masters = mastersOf(this.#context, series.master);
     const document = new OpenDocument(this.#store.create(series.master, series.completed), {
       encoder: this.#context.encoder,
-      master: series.master,
+      masters,
       gzip,
       maxBytes,
       maxRecords: maxRecords(series.completed, masters.length),

@@ -1,5 +1,6 @@
 import { nameClaimer } from '../../core/names.ts';
 import type { SinkContext } from '../../core/sink.ts';
+import { mastersOf } from '../../core/sink.ts';
 
 /** A path in three parts, which together are the path. */
 export interface PathParts {
@@ -15,11 +16,6 @@ export function splitExtension(path: string): PathParts {
   const rest = path.slice(0, path.length - compression.length);
   const extension = /(?<=[^/\\])\.[a-z][a-z\d]*$/i.exec(rest)?.[0] ?? '';
   return { stem: rest.slice(0, rest.length - extension.length), extension, compression };
-}
-
-/** The indexes of the Masters whose events a sink takes. */
-export function mastersOf(context: SinkContext): number[] {
-  return [...context.masters().keys()].filter((master) => context.takes(master));
 }
 
 /** A Master's name is the user's text, and must not lead out of the folder. */

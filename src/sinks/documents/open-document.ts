@@ -12,8 +12,8 @@ const VALUES_AT_ONCE = 4096;
 
 interface DocumentSettings {
   readonly encoder: Encoder;
-  /** The one Master whose events it holds, if it is only one. */
-  readonly master: number | undefined;
+  /** The Masters whose events it is for. */
+  readonly masters: readonly number[];
   readonly gzip: boolean;
   readonly maxRecords: number;
   readonly maxBytes: number;
@@ -39,10 +39,10 @@ export class OpenDocument {
   #bytes = 0;
 
   constructor(target: Target, settings: DocumentSettings) {
-    const { encoder, master, gzip } = settings;
+    const { encoder, masters, gzip } = settings;
     this.target = target;
     this.#settings = settings;
-    this.#writer = encoder.openDocument(master);
+    this.#writer = encoder.openDocument(masters);
     // Without a tail, this takes only the header, which the target has.
     if (target.isBegun) this.#writer.end();
     this.#gzip = gzip ? new Gzip() : undefined;

@@ -1,9 +1,8 @@
 import type { Writable } from 'node:stream';
 import { InputError } from '../../core/errors.ts';
-import { type SinkContext, SinkError } from '../../core/sink.ts';
+import { mastersOf, type SinkContext, SinkError } from '../../core/sink.ts';
 import { describeFileError } from '../../core/text.ts';
 import { unlessAborted } from '../network.ts';
-import { mastersOf } from './naming.ts';
 import type { Target } from './store.ts';
 
 /** What a pipe holds on Linux. */

@@ -4,7 +4,7 @@ import { groupBy } from '../../core/collections.ts';
 import { InputError, show } from '../../core/errors.ts';
 import type { Headers } from '../../core/event.ts';
 import { byteSize, parsed, text, wholeNumber } from '../../core/options.ts';
-import { defineSink, type Receipt, type Sink, type SinkContext } from '../../core/sink.ts';
+import { defineSink, mastersOf, type Receipt, type Sink, type SinkContext } from '../../core/sink.ts';
 import { requestTimeout } from '../network.ts';
 import {
   cutToLimits,
@@ -134,7 +134,7 @@ class WebhookSink implements Sink {
     );
     for (const [master, pending] of byMaster) {
       const send = (messages: readonly Message[]): Promise<void> => {
-        const document = encoder.openDocument(master);
+        const document = encoder.openDocument(mastersOf(this.#context, master));
         const chunks = messages.flatMap(({ index }) => document.append(batch, index, index + 1));
         return this.#client.send(Buffer.concat([...chunks, ...document.end()]), this.#headers, signal);
       };
