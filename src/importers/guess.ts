@@ -7,8 +7,9 @@ export interface Bounds {
   readonly max?: number;
 }
 
-/** An address on a reserved example domain, of 14 to 64 characters. */
+/** An address on a reserved example domain. */
 export const EXAMPLE_EMAIL = expr`identity().email`;
+export const EMAIL_TEXT: TextSource = [EXAMPLE_EMAIL, 13, 254];
 
 /** A name's words in lower case, joined by `_`: `createdAt` and `Created At` give `created_at`. */
 export function wordsOf(name: string): string {
@@ -26,7 +27,7 @@ const FUTURE = /(^|_)(expir[a-z]*|due|deadline|until)(_|$)/;
 /** The name, the expression, and the lengths between which it lies. Without lengths it may be cut or padded. */
 // biome-ignore format: a table
 const TEXTS: readonly (readonly [RegExp, string, number?, number?])[] = [
-  [endsIn('e_mail|email_address|mail'), EXAMPLE_EMAIL.text, 14, 64],
+  [endsIn('e_mail|email_address|mail'), EXAMPLE_EMAIL.text, EMAIL_TEXT[1], EMAIL_TEXT[2]],
   [endsIn('first_name|given_name|forename'), 'person.firstName()'],
   [endsIn('last_name|family_name|surname'), 'person.lastName()'],
   [endsIn('user_name|login|nickname|handle'), 'identity().username'],
@@ -101,6 +102,10 @@ export type TextSource = readonly [value: Expr, shortest?: number, longest?: num
 
 /** The text within bounds on its length, or undefined if that would spoil it. */
 export function fitText([value, shortest, longest]: TextSource, { min = 0, max = Infinity }: Bounds): Expr | undefined {
+  if (value.text === EXAMPLE_EMAIL.text && min <= 13 && max >= 20 && max < 254) {
+    // An address must not end in a dot before its @, as one that is cut might.
+    return expr`slice(replace(identity().username, '.', '_'), 0, ${max - 12}) + '@example.com'`;
+  }
   if (shortest !== undefined && longest !== undefined) return min <= shortest && longest <= max ? value : undefined;
   if (min > MOST_PADDING) return undefined;
   const padded = min > 1 ? call('padEnd', value, min, 'a') : value;

@@ -11,8 +11,8 @@ import { languageOf } from './strings.ts';
 
 /** With more combinations of alternatives than this, a sample of them is used. */
 const MOST_ALTERNATIVES = 64;
-/** How many sets of facts may be tried for one schema. */
-const MAX_STEPS = 200_000;
+/** How many facts may be weighed for one schema, over all the sets of them that are tried. */
+const MAX_WORK = 2_000_000;
 const MAX_OPEN_CHOICES = 1000;
 const NAME_LIKE = '^[a-z]{4,8}$';
 
@@ -63,7 +63,7 @@ export class Solver {
   readonly #style: Style;
   readonly #ids = new Map<Rule, number>();
   readonly #solved = new Map<string, Outcome>();
-  #steps = 0;
+  #work = 0;
 
   constructor(style: Style) {
     this.#style = style;
@@ -118,7 +118,8 @@ export class Solver {
 
   #build(facts: Facts, { rule, spot: outer }: Search, levels = outer.levels): Outcome[] {
     const place = facts.holding('hints')[0]?.node.place ?? outer.place;
-    if (++this.#steps > MAX_STEPS || facts.open.length > MAX_OPEN_CHOICES) {
+    this.#work += 1 + facts.yes.length + facts.open.length;
+    if (this.#work > MAX_WORK || facts.open.length > MAX_OPEN_CHOICES) {
       throw new TooIntricate('this schema has too many combinations of alternatives to search', place);
     }
     if (facts.recursion && outer.recursions === 0) {

@@ -1,10 +1,10 @@
 // The string formats. Each is known from both sides, so that it can be combined with patterns and be negated.
-import { type Expr, expr } from '../expr.ts';
-import { EXAMPLE_EMAIL } from '../guess.ts';
+import { expr } from '../expr.ts';
+import { EMAIL_TEXT, type TextSource } from '../guess.ts';
 
 export interface StringFormat {
   /** Realistic values, and the lengths between which they lie. */
-  readonly usual?: readonly [Expr, number, number];
+  readonly usual?: TextSource;
   /** Patterns whose matches are all valid, from the most realistic to the widest. */
   readonly safe: readonly string[];
   /** A pattern that all valid values match. */
@@ -34,7 +34,7 @@ function format(outline: string, safe: readonly string[], usual?: StringFormat['
 const email = format(
   r`[^\s@]+@[^\s@.]+(\.[^\s@.]+)+`,
   [`[a-z]+@${EXAMPLE}`, r`[\w+-]+(\.[\w+-]+)?@${EXAMPLE}`, r`[\w+-]+(\.[\w+-]+)?@(${LABEL}\.){1,3}[a-z]{2,10}`],
-  [EXAMPLE_EMAIL, 14, 64],
+  EMAIL_TEXT,
 );
 const hostname = format(r`[\p{L}\d][\p{L}\d-]*(\.[\p{L}\d][\p{L}\d-]*)*\.?`, [
   r`([a-z]{3,10}\.)?${EXAMPLE}`,

@@ -149,9 +149,10 @@ function plainOrFormatted(job: Job, rules: TextRules): Made | undefined {
   const names = [...new Set(facts.holding('format').map(({ name }) => name))];
   if (names.length === 0) return facts.hint('contentEncoding') ? undefined : freeText(job, rules);
   const { usual } = STRING_FORMATS.get(names[0]) ?? {};
-  if (names.length > 1 || !usual || usual[1] < rules.min || usual[2] > rules.max) return undefined;
+  const value = usual && fitText(usual, rules);
+  if (names.length > 1 || !value) return undefined;
   if (names[0] === 'date' || names[0] === 'date-time') return timeText(job, names[0] === 'date' ? 'date' : 'timestamp');
-  return text(usual[0], 10_000);
+  return text(value, 10_000);
 }
 
 export function buildString(job: Job): Outcome {

@@ -35,13 +35,17 @@ function solveRoot(subject: Subject, context: ImportContext): Made {
   const most = MOST_FIELDS[subject.isRecursive ? 'recursive' : 'plain'];
   const efforts = EFFORTS.filter(([, levels], i) => subject.isRecursive || levels !== EFFORTS[i - 1]?.[1]);
   let failure: unknown;
+  // A search that is given up has taken seconds, so it gets only one more chance, with little that is optional.
+  let mostLevels = Infinity;
   for (const [recursions, levels] of efforts) {
+    if (levels > mostLevels) continue;
     let outcome: Outcome;
     try {
       outcome = attempt(subject, recursions, levels);
     } catch (error) {
       if (!(error instanceof TooIntricate)) throw error;
       failure = error;
+      mostLevels = levels > 2 ? 2 : -1;
       continue;
     }
     if (!isMade(outcome)) {

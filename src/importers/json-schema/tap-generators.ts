@@ -3,7 +3,7 @@ import { childOf, type MapNode, toPlain } from '../../core/document.ts';
 import { InputError, type Place, show } from '../../core/errors.ts';
 import { suggestion } from '../../core/suggest.ts';
 import { expr } from '../expr.ts';
-import { EXAMPLE_EMAIL, type TextSource } from '../guess.ts';
+import { EMAIL_TEXT, type TextSource } from '../guess.ts';
 import type { ImportContext } from '../importer.ts';
 import { oneOfValues, type Rule } from './rules.ts';
 
@@ -23,7 +23,7 @@ export const TAP_TEXTS: ReadonlyMap<string, TextSource> = new Map(
     firstName: [expr`person.firstName()`],
     lastName: [expr`person.lastName()`],
     phone: [expr`phone.number()`],
-    email: [EXAMPLE_EMAIL, 14, 64],
+    email: EMAIL_TEXT,
     city: [expr`location.city()`],
     country: [expr`location.country()`],
     countryCode: [expr`location.countryCode()`, 2, 2],

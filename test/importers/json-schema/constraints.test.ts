@@ -35,6 +35,7 @@ const VARIED = {
   'a password rule': [text({ pattern: '^(?=.*[A-Z])(?=.*\\d)(?=.*[!?])(?!.*\\s).{8,20}$' }), 190],
   'a format with a pattern': [text({ format: 'email', pattern: '@corp\\.test$' }), 150],
   'a short e-mail address': [text({ format: 'email', maxLength: 20 }), 100],
+  'a very short e-mail address': [text({ format: 'email', maxLength: 10 }), 100],
   'either of two formats': [text({ oneOf: [{ format: 'ipv4' }, { format: 'ipv6' }] }), 190],
   'date bounds': [text({ format: 'date', formatMinimum: '2020-02-27', formatExclusiveMaximum: '2020-03-02' }), 4],
   'another script': [text({ pattern: '^\\p{Script=Greek}+$', not: { const: 'α' }, minLength: 1 }), 1],

@@ -69,7 +69,16 @@ test('a random schema is refused or gives only valid records, and is seldom refu
   const counts = { generated: 0, missed: 0 };
   const property = fc.asyncProperty(schema, async (drawn) => {
     const value = JSON.parse(JSON.stringify(drawn));
-    const isValid = ajvFor(value);
+    const validate = ajvFor(value);
+    const isValid = (data) => {
+      try {
+        return validate(data);
+      } catch (error) {
+        // For some dead branches Ajv writes code that cannot run, and then there is no judge.
+        fc.pre(!(error instanceof ReferenceError));
+        throw error;
+      }
+    };
     let rows: unknown[];
     try {
       ({ rows } = await imported({ value, name: 'random' }, { from: 'json-schema', rows: 40 }));
