@@ -13,7 +13,7 @@ import { JsonSplitter } from '../../core/data/json-splitter.ts';
 import { InputError, show } from '../../core/errors.ts';
 import { DataInput, decode, peek } from '../read-data-input.ts';
 import { Arrivals } from './arrivals.ts';
-import type { Identity } from './identity.ts';
+import { ID_FIELD, type Identity } from './identity.ts';
 import { isTopic, nameOf, pathOf, topicRecords } from './lines.ts';
 
 type Form = 'JSON' | 'CSV' | 'a topic';
@@ -90,10 +90,12 @@ export class Received {
 
   async #readCsv(text: AsyncIterable<string>, { delimiter, header }: CsvDialect, file: string): Promise<void> {
     const names = this.#identity.columnNames(header.cells);
+    // Without one of these columns, a row of empty cells may be an event.
+    const isAlwaysFilled = names.includes(ID_FIELD) || names.includes('eventtime');
     const headerText = header.cells.join();
     for await (const rows of new CsvSplitter(file, delimiter, true).split(text)) {
       for (const row of rows) {
-        const isBlank = names.length > 1 && row.cells.length === 1 && extentOf(row) === 0;
+        const isBlank = (isAlwaysFilled || row.cells.length < names.length) && extentOf(row) === 0;
         // Files that were joined repeat their header.
         const isHeader =
           row.line <= header.line || (row.cells[0] === header.cells[0] && row.cells.join() === headerText);

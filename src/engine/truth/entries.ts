@@ -2,6 +2,8 @@
 import { z } from 'zod';
 import { checkNode, toNode } from '../../core/document.ts';
 import { type Place, Problems } from '../../core/errors.ts';
+import { parsed } from '../../core/options.ts';
+import { parseIsoTime } from '../../core/units.ts';
 import { MAX_SOURCES } from '../../schema/declarations.ts';
 import { QUALITY_KINDS } from '../../schema/faults.ts';
 import type { Change, RunSettings } from '../settings.ts';
@@ -38,9 +40,10 @@ export const headerEntry = z.object({
   type: z.literal('header'),
   version: z.literal(TRUTH_VERSION),
   seed: z.union([z.number(), z.string()]),
-  start: z
-    .string()
-    .refine((text) => new Date(text).toJSON() === text, 'expected a time such as 2026-01-31T08:00:00.000Z'),
+  start: parsed('a time such as 2026-01-31T08:00:00.000Z', (value) => {
+    const text = String(value);
+    return new Date(parseIsoTime(text) ?? (/^[+-]\d{6}-/.test(text) ? text : Number.NaN)).toJSON() ?? undefined;
+  }),
   /** The event time that `--until` set. */
   until: epochMs.optional(),
   settings,

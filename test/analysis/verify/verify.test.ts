@@ -93,6 +93,12 @@ test('a cell of CSV that has changed is named', async () => {
   });
 });
 
+test('CSV as a spreadsheet saves it is no change', async () => {
+  const { unexplained, text } = await recorded(FLEET.replace(/, note: .*" \}/, ' }'), { out: 'sent.csv' });
+  const saved = `\uFEFFExport\n\n${text('sent.csv').replace('_id,temp', '_ID,Temp')};;;;\n`;
+  expect(await unexplained(saved.replaceAll(',', ';').replaceAll('\n', '\r\n'))).toEqual({});
+});
+
 test('order counts within a key, and fields that a pipeline adds can be ignored', async () => {
   const { unexplained, sent, values } = await recorded(FLEET.replace('name: r', 'name: r\n    key: $source.n % 2'));
   const byKey = [0, 1].flatMap((key) => sent.filter((_line, i) => i % 2 === key));

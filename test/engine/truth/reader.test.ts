@@ -35,6 +35,11 @@ test('what a sink repeats counts once, a resume reopens the log, and later types
   expect(log).toMatchObject({ changes: [{ time: 5 }, { time: 8 }], repeats: [{ from: 3, to: 7 }], end: undefined });
 });
 
+test('the start may be written with any offset', () => {
+  expect(read({ ...HEADER, start: '1970-01-01T05:30:00+05:30' }).header.start).toBe(HEADER.start);
+  expect(() => read({ ...HEADER, start: 'soon' })).toThrow('start: expected a time such as');
+});
+
 test('an integer of 64 bits keeps its digits', () => {
   const edit = { op: 'edit', ref: 'r', position: 0, row: { id: 2n ** 63n - 1n } };
   expect(read(HEADER, change(0, 5, edit)).changes[0].change).toEqual(edit);
