@@ -3,7 +3,7 @@ import { watchFiles } from '../control/watch.ts';
 import { InputError } from '../core/errors.ts';
 import type { Outcome, Surroundings } from '../daemon.ts';
 import { type CliCommand, EVENT_SETTINGS, EXIT, OUTPUT_SETTINGS, schemaPath } from './command.ts';
-import { raiseInliningLimits } from './inlining.ts';
+import { raiseInliningLimit } from './inlining.ts';
 import { finish, prepareReport, showProgress } from './summary.ts';
 import type { Terminal } from './terminal.ts';
 import { validateRun } from './validate.ts';
@@ -17,7 +17,7 @@ async function generateOnce(
   const { Daemon } = await import('../daemon.ts');
   const daemon = await Daemon.open(path, { ...settings, watch: false }, 'bounded', surroundings);
   const conclude = settings.validate && (await validateRun(daemon.controls.simulation, settings, terminal));
-  raiseInliningLimits();
+  raiseInliningLimit();
   const outcome = await daemon.run();
   const { schedule } = outcome.simulation;
   const cutShort =

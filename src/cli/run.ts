@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { packagePath } from '../core/package-path.ts';
 import type { Ports } from '../daemon.ts';
 import { type CliCommand, EVENT_SETTINGS, OUTPUT_SETTINGS, schemaPath } from './command.ts';
-import { raiseInliningLimits } from './inlining.ts';
+import { raiseInliningLimit } from './inlining.ts';
 import { finish, prepareReport, showProgress } from './summary.ts';
 
 /** Where Fibber keeps its schema. */
@@ -49,7 +49,7 @@ export const run: CliCommand = {
       ...{ clock, env, log: terminal, ...trapSignals() },
       onProgress: (controls) => showProgress(controls, terminal),
     });
-    raiseInliningLimits();
+    raiseInliningLimit();
     const { ports } = daemon;
     const { seed, startMs } = daemon.controls.simulation.settings;
     const lines = hints(ports, settings.host);
