@@ -24,7 +24,7 @@ describe('types', () => {
     expect(distinct((await run(record({ next: ['null', 'Thing'] }))).rows.map(depthOf))).toEqual([1, 2, 3]);
   });
 
-  test('many types that all hold one another are cut short, with a warning', async () => {
+  test('many types that all hold one another are cut short', async () => {
     const names = Array.from({ length: 9 }, (_, i) => `T${i}`);
     const define = (i) =>
       record(Object.fromEntries(names.slice(0, i + 2).map((name, j) => [name, ['null', j > i ? define(j) : name]])), {
@@ -106,7 +106,7 @@ describe('hints', () => {
 
   test('options come from a file of JSON values', async () => {
     const schema = record({
-      x: hinted('array', { options: { file: 'x.json', encoding: 'json' } }, { items: 'string' }),
+      x: hinted('array', { options: { file: 'test/schemas/x.json', encoding: 'json' } }, { items: 'string' }),
     });
     const folder = folderWith({ 'a.avsc': JSON.stringify(schema), 'x.json': '["a]"] ["b",\r\n "c"]\r\n' });
     const { rows } = await imported({ path: join(folder, 'a.avsc') }, { rows: 30 });

@@ -39,6 +39,7 @@ describe('constraints', () => {
       }),
       ['2020-01-01T10:01+1000', '2020-01-01T10:02+1000'],
     ],
+    [typed('integer', { minimum: 2 }, { enum: [{ value: 1 }, { value: 2, label: 'two' }, 3] }), [2, 3]],
     [typed('time', { exclusiveMinimum: '23:59:57' }), ['23:59:58', '23:59:59']],
     [typed('date', {}, { examples: ['2022-10-03'] }), ['2022-10-03']],
   ])('%j', async (property, expected) => expect(distinct(await valuesOf(property))).toEqual(expected));
@@ -77,6 +78,14 @@ describe('constraints', () => {
     await fc.assert(property, { seed: 1, numRuns: 40 });
   });
 
+  test('multiples beyond 2^53 are exact', async () => {
+    const { lines } = await run(
+      [table('t', { x: typed('integer', { minimum: 0, maximum: 1e30, multipleOf: 9973 }) })],
+      20,
+    );
+    expect(distinct(lines.map((line) => BigInt(/\d+/.exec(line)[0]) % 9973n))).toEqual([0n]);
+  });
+
   test('arrays and objects', async () => {
     const lists = await valuesOf(
       typed('array', { minItems: 2, uniqueItems: true }, { items: { logicalType: 'boolean' } }),
@@ -93,6 +102,11 @@ describe('constraints', () => {
         ),
       ),
     ).toEqual(['b,c']);
+  });
+
+  test('maps', async () => {
+    const map = { key: typed('string', {}, { enum: ['a', 'b'] }), value: typed('integer', { minimum: 4, maximum: 4 }) };
+    expect(await valuesOf(typed('map', { minProperties: 2 }, { map }), 1)).toEqual([{ a: 4, b: 4 }]);
   });
 
   test('--nullable-ratio reaches all but required properties, keys and items', async () => {

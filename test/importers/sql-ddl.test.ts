@@ -93,6 +93,7 @@ describe('columns', () => {
     ["date CHECK (x > '2024-02-28' AND x < '2024-03-01 12:00')", ['2024-02-29', '2024-03-01']],
     ["text CHECK (x SIMILAR TO '(a|b).')", ['a.', 'b.']],
     ['boolean CHECK (NOT x)', [false]],
+    ["text CHECK (x = 'a' OR length(x) > 99)", ['a']],
     ['varchar(3) COMMENT \'faker.helpers.arrayElement(["a,b}c", 7])\'', ['7', 'a,b']],
     ["int CHECK (x > 1) COMMENT 'faker.datatype.number(3)'", [2, 3]],
   ])('%s', async (column, expected) => expect(distinct(await valuesOf(column))).toEqual(expected));
@@ -102,6 +103,22 @@ describe('columns', () => {
     const nullsAt = async (nullableRatio) =>
       Object.values((await run(ddl, 1, { nullableRatio })).rows[0]).map((it) => it === null);
     expect([await nullsAt(undefined), await nullsAt(1)]).toEqual([Array(4).fill(false), [false, false, false, true]]);
+  });
+
+  test('rows fit a partition, and its keys', async () => {
+    const { tables, warnings } = await run(`
+      CREATE TABLE shops (id int PRIMARY KEY CHECK (id > 5000));
+      CREATE TABLE sales (shop int, day date) PARTITION BY RANGE (day);
+      CREATE TABLE early PARTITION OF sales FOR VALUES FROM ('2001-01-01') TO ('2001-01-03');
+      CREATE TABLE late (shop int, day date);
+      ALTER TABLE ONLY sales ATTACH PARTITION late FOR VALUES FROM ('2001-02-01') TO ('2001-02-02');
+      ALTER TABLE late ADD FOREIGN KEY (shop) REFERENCES shops;`);
+    expect([Object.keys(tables), warnings, tables.sales.filter(({ shop }) => shop <= 5000)]).toEqual([
+      ['shops', 'sales'],
+      [],
+      [],
+    ]);
+    expect(distinct(tables.sales.map(({ day }) => day))).toEqual(['2001-01-01', '2001-01-02', '2001-02-01']);
   });
 
   test('a parent may come from a file', async () => {

@@ -1,10 +1,9 @@
 // The config of Confluent's Datagen connector, as JSON or as a .properties file.
-import { basename } from 'node:path';
 import { childOf, type Entry, type Node, toNode, toPlain } from '../../core/document.ts';
-import { InputError, Problems, show } from '../../core/errors.ts';
+import { InputError, type Place, Problems, show } from '../../core/errors.ts';
 import { call } from '../expr.ts';
 import type { ImportContext, SchemaFile } from '../importer.ts';
-import { parseJsonWithComments } from './json.ts';
+import { parseJsonWithComments, readNamedFile } from './files.ts';
 
 const SCHEMA_KEYS = ['schema.string', 'schema.filename', 'quickstart'];
 const DEFAULT_MAX_INTERVAL_MS = 500;
@@ -47,6 +46,17 @@ function wholeAt(config: Node, key: string): number | undefined {
   throw new InputError(`${key}: expected a whole number, found ${show(value)}`, node.place);
 }
 
+function quickstartFile(name: string, place: Place, context: ImportContext): string {
+  const stem = name.toLowerCase();
+  const here = context.listFolder('.', place) ?? [];
+  const found = [`${stem}_schema.avro`, `${stem}.avro`, `${stem.replace(/s$/, '')}.avro`].find((it) =>
+    here.includes(it),
+  );
+  if (found) return found;
+  const mend = `save the connector's schema as ${stem}.avro beside this file`;
+  throw new InputError(`the quickstart ${show(name)} is not part of Headwater; ${mend}`, place);
+}
+
 function schemaOf(key: string, node: Node, context: ImportContext): Node {
   const { place } = node;
   const text = String(toPlain(node));
@@ -57,17 +67,7 @@ function schemaOf(key: string, node: Node, context: ImportContext): Node {
     if (schema) return toNode(toPlain(schema), place);
     throw new InputError(`schema.string: ${problems.all[0].message}`, place);
   }
-  const here = context.listFolder('.', place) ?? [];
-  const stem = text.toLowerCase();
-  const guesses = key === 'quickstart' ? [`${stem}_schema`, stem, stem.replace(/s$/, '')] : [];
-  // A config names its file by the path inside the connector's container.
-  const name = [...guesses.map((guess) => `${guess}.avro`), basename(text)].find((known) => here.includes(known));
-  if (!name && key === 'quickstart') {
-    const mend = `save the connector's schema as ${stem}.avro beside this file`;
-    throw new InputError(`the quickstart ${show(text)} is not part of Headwater; ${mend}`, place);
-  }
-  const exact = key === 'schema.filename' ? new Problems().attempt(() => context.readFile(text, place)) : undefined;
-  const file = exact ?? context.readFile(name ?? text, place);
+  const file = readNamedFile(key === 'quickstart' ? quickstartFile(text, place, context) : text, place, context);
   return parseJsonWithComments(file.text, file.name);
 }
 

@@ -4,8 +4,8 @@ import { suggestion } from '../../core/suggest.ts';
 import { Built } from '../fields.ts';
 import type { ImportContext, SchemaFile, Translation } from '../importer.ts';
 import { type Connector, parseProperties, readConnector } from './connector.ts';
+import { parseJsonWithComments } from './files.ts';
 import { HINTS_KEY } from './hints.ts';
-import { parseJsonWithComments } from './json.ts';
 import { type AvroType, plainAt, readAvroType, shortName } from './types.ts';
 import { fieldOfType } from './values.ts';
 

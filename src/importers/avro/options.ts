@@ -4,6 +4,7 @@ import { InputError, Problems, show } from '../../core/errors.ts';
 import { call, Expr, literal } from '../expr.ts';
 import type { Field } from '../fields.ts';
 import type { ImportContext } from '../importer.ts';
+import { readNamedFile } from './files.ts';
 import { LIMITS } from './hints.ts';
 import { decimalOf } from './scalars.ts';
 import { type AvroType, plainAt, shortName, type TypeOf } from './types.ts';
@@ -92,7 +93,7 @@ function valuesInFile(hint: Node, context: ImportContext): Node[] {
   if (encoding !== 'json') {
     throw new InputError(`options: only the encoding "json" is read, found ${show(encoding)}; convert the file`, place);
   }
-  const { text, name: file } = context.readFile(name, place);
+  const { text, name: file } = readNamedFile(name, place, context);
   const values: Node[] = [];
   let [depth, start, line] = [0, 0, 1];
   for (const { 0: token, index } of text.matchAll(/"(?:[^"\\]|\\.)*"?|[[\]{}\n]|[^\s"[\]{}]+/g)) {
@@ -112,7 +113,10 @@ function valuesInFile(hint: Node, context: ImportContext): Node[] {
 }
 
 export function readOptions(type: AvroType, hint: Node, context: ImportContext): unknown[] {
-  const nodes = hint.kind === 'list' ? hint.items : valuesInFile(hint, context);
+  const found = hint.kind === 'list' ? [hint] : valuesInFile(hint, context);
+  const [first] = found;
+  const isOneList = found.length === 1 && first.kind === 'list' && (first === hint || type.kind !== 'array');
+  const nodes = isOneList ? first.items : found;
   if (nodes.length === 0) misfit('at least one value', hint);
   return nodes.map((node) => optionOf(type, node));
 }

@@ -2,7 +2,7 @@
 import { childOf, type Node } from '../../core/document.ts';
 import { InputError, Problems } from '../../core/errors.ts';
 import { call, type Expr, expr, literal, sibling } from '../expr.ts';
-import type { Field } from '../fields.ts';
+import { type Field, mapOf } from '../fields.ts';
 import type { ImportContext } from '../importer.ts';
 import { HINTS_KEY, type Hints, lengthsOf, readHints } from './hints.ts';
 import { choiceOf, readOptions } from './options.ts';
@@ -132,11 +132,8 @@ class Builder {
     const before = this.#iterations;
     const item = this.field(type.items, { ...at, collections: at.collections + 1, turn, hints: undefined });
     if (!item) return given && given[0] > 0 ? undefined : { const: type.kind === 'map' ? {} : [] };
-    let field: Field = { value: item, count: min === max ? min : [min, max] };
-    if (type.kind === 'map') {
-      const parts = { keys: this.#keys(hints, min, max, turn), values: { value: item, count: expr`length(keys)` } };
-      field = { let: new Map(Object.entries(parts)), value: expr`toObject(keys, values)` };
-    }
+    const count = min === max ? min : ([min, max] as const);
+    const field = type.kind === 'map' ? mapOf(this.#keys(hints, min, max, turn), item) : { value: item, count };
     return outer && this.#iterations > before ? { let: new Map([[outer, { value: at.turn }]]), value: field } : field;
   }
 

@@ -1,5 +1,5 @@
 // A property's types and constraints as a domain.
-import { type Node, toPlain } from '../../core/document.ts';
+import { childOf, type Node, toPlain } from '../../core/document.ts';
 import { Problems, show } from '../../core/errors.ts';
 import { closest, suggestion } from '../../core/suggest.ts';
 import type { ImportContext } from '../importer.ts';
@@ -16,16 +16,17 @@ import type { Keys } from './keys.ts';
 const LOGICAL_TYPES = new Map<string, Domain>(Object.entries({
   string: { kind: 'text' }, integer: { kind: 'number', scale: 0 }, number: { kind: 'number' },
   boolean: { kind: 'boolean' }, date: { kind: 'date' }, timestamp: { kind: 'timestamp' }, time: { kind: 'time' },
-  object: { kind: 'object' }, record: { kind: 'object' }, array: { kind: 'array' }, list: { kind: 'array' },
+  object: { kind: 'object' }, record: { kind: 'object' }, map: { kind: 'object' }, array: { kind: 'array' }, list: { kind: 'array' },
 } as const));
 
 const BOUNDS = ['minimum', 'maximum', 'exclusiveMinimum', 'exclusiveMaximum'];
-const OF_TIMES = [...BOUNDS, 'format', 'timezone', 'defaultTimezone'];
+const OF_TIMES = [...BOUNDS, 'format', 'timezone', 'defaultTimezone', 'enum'];
 /** The constraints that each kind takes. */
 const OPTIONS: Partial<Record<Domain['kind'], readonly string[]>> = {
   text: ['minLength', 'maxLength', 'pattern', 'format', 'enum'],
   number: [...BOUNDS, 'multipleOf', 'format', 'enum', 'precision', 'scale'],
   ...{ date: OF_TIMES, timestamp: OF_TIMES, time: OF_TIMES },
+  boolean: ['enum'],
   array: ['minItems', 'maxItems', 'uniqueItems'],
   object: ['required', 'minProperties', 'maxProperties'],
 };
@@ -57,7 +58,9 @@ function typeDomain(keys: Keys, context: ImportContext): Domain {
   const bounded = BOUNDS.some((key) => typeof keys.plain(key) === 'number') ? 'number' : 'text';
   const domain = meant ?? stored ?? { kind: shaped ?? bounded };
   // ODCS 3.0 had no logical type for a timestamp or a time.
-  if (domain.kind === 'date' && stored && isTime(stored)) return stored;
+  if (domain.kind === 'date' && stored?.kind === 'time') return stored;
+  if (domain.kind === 'date' && /^(date-?time|timestamp)$/i.test(keys.text('format') ?? ''))
+    return { kind: 'timestamp' };
   if (stored?.kind !== domain.kind) return domain;
   return { ...narrowed(domain, stored), type: domain.scale === 0 ? undefined : (domain.type ?? stored.type) };
 }
@@ -183,7 +186,10 @@ export function domainOf(keys: Keys, options: Node | undefined, context: ImportC
     constraints.push({ ...lengths, patterns, format: isKnown ? format : undefined });
   }
   if (keys.node('enum') && OPTIONS[kind]?.includes('enum')) {
-    constraints.push({ values: keys.list('enum').flatMap((node) => constantOf(node, domain, keys) ?? []) });
+    const listed = keys.list('enum').map((node) => childOf(node, 'value') ?? node);
+    const entryOf = (node: Node): unknown =>
+      constantOf(node, domain, keys) ?? keys.refuse('enum', `a ${kind} in each entry`);
+    constraints.push({ values: listed.filter((node) => toPlain(node) !== null).map(entryOf) });
   }
   return constraints.reduce<Domain>(narrowed, domain);
 }

@@ -91,6 +91,18 @@ export class PropertyReader {
   #inside(property: Property, depth: number): Partial<Domain> {
     const { column, keys, path } = property;
     const items = keys.node('items');
+    const [key, value] = ['key', 'value'].map((part) => childOf(keys.node('map'), part));
+    if (column.domain.kind === 'object' && key && value) {
+      const [mapKeys, mapped] = [key, value].map((node) => this.#column(column.name, node, path, property, depth));
+      mapKeys.nullable = false;
+      return {
+        kind: 'array',
+        mapKeys,
+        items: mapped,
+        minLength: keys.count('minProperties'),
+        maxLength: keys.count('maxProperties'),
+      };
+    }
     if (column.domain.kind === 'object') {
       const members = this.#members(property, depth);
       return members.length > 0 ? { members } : this.#examples(property);

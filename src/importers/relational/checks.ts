@@ -4,7 +4,7 @@ import { type Expr, sibling } from '../expr.ts';
 import type { ImportContext } from '../importer.ts';
 import { CLOCKS, Conditions, patternIn } from './conditions.ts';
 import { narrowed, valueOfKind } from './domains.ts';
-import { type Check, type Column, columnIn, type Domain, keysOf, type Relation } from './model.ts';
+import { type Bound, type Check, type Column, columnIn, type Domain, keysOf, type Relation } from './model.ts';
 import { type Call, columnsIn, isCall, isComparison, joinedBy, mirrored, partsOf, type Term } from './terms.ts';
 
 export interface SortedChecks {
@@ -79,6 +79,17 @@ function constraintsOf(term: Term, domain: Domain): Partial<Domain> | undefined 
   return ['like', 'ilike', 'similar to', '~', '~*'].includes(name) ? { patterns: [patternIn(term)] } : undefined;
 }
 
+/** The bounds around all the ranges that `or` joins. */
+function outerBounds(term: Term, domain: Domain): Partial<Domain> {
+  const ranges = joinedBy('or', term).map((choice) => constraintsOf(choice, domain));
+  const [lows, highs] = [ranges.flatMap((range) => range?.min ?? []), ranges.flatMap((range) => range?.max ?? [])];
+  const outermost = (bounds: Bound[], side: 1 | -1): Bound | undefined =>
+    bounds.length < ranges.length
+      ? undefined
+      : { value: bounds.toSorted((a, b) => (a.value < b.value ? side : -side))[0].value };
+  return { min: outermost(lows, -1), max: outermost(highs, 1) };
+}
+
 /** Whether the column's domain now holds the condition. */
 function absorb(term: Term, column: Column): boolean {
   if (isCall(term, 'not') && isCall(term.args[0], 'is null') && isColumn(term.args[0].args[0])) {
@@ -86,7 +97,7 @@ function absorb(term: Term, column: Column): boolean {
     return true;
   }
   const constraints = constraintsOf(term, column.domain);
-  if (constraints) column.domain = narrowed(column.domain, constraints);
+  column.domain = narrowed(column.domain, constraints ?? outerBounds(term, column.domain));
   return constraints !== undefined;
 }
 

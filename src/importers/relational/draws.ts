@@ -1,7 +1,7 @@
 // One column's values, drawn from its domain.
 import { InputError, show } from '../../core/errors.ts';
 import { call, Expr, expr, literal } from '../expr.ts';
-import type { Field } from '../fields.ts';
+import { type Field, mapOf } from '../fields.ts';
 import type { ImportContext } from '../importer.ts';
 import { admits, allOf, isTime, shown, testsOf } from './domains.ts';
 import type { Column, Domain } from './model.ts';
@@ -35,6 +35,13 @@ export function listDraw(domain: Domain, values: readonly unknown[]): Draw {
   if (!isTime(domain)) return { field: { value, type: domain.type }, size: list.length };
   const type = domain.written || domain.kind === 'time' ? undefined : domain.kind;
   return { field: { value: writtenTime(domain, value), type }, size: list.length };
+}
+
+/** The field with no value twice over all rows. On an array itself, `unique` would speak of its items. */
+export function uniquely(field: Field): Field {
+  if (!field.count) return { ...field, unique: true };
+  const { nulls, nullable, place, ...list } = field;
+  return { value: list, unique: true, nulls, nullable, place };
 }
 
 /** An expression from the schema, converted to the column's type and drawn again until it fits. */
@@ -123,7 +130,7 @@ export class Drawer {
         return { field: { value: call('randomBytes', length) }, size: 256 ** length };
       }
       case 'object':
-        return { field: this.#object(domain), size: Infinity };
+        return this.#object(domain);
       case 'array':
         return { field: this.#array(domain, min, max), size: Infinity };
       case 'other':
@@ -133,19 +140,28 @@ export class Drawer {
     }
   }
 
-  #object({ members = [] }: Domain): Field {
-    const fieldOf = (member: Column): Field => {
-      const { field } = this.draw(member, { room: member.unique ? this.#context.rowCount() : 1 });
-      return member.unique ? { ...(field.count ? { value: field } : field), unique: true } : field;
-    };
-    return members.length === 0 ? { const: {} } : { schema: new Map(members.map((it) => [it.name, fieldOf(it)])) };
+  #object({ members = [] }: Domain): Draw {
+    const schema = new Map<string, Field>();
+    let size = 1;
+    for (const member of members) {
+      const { field, size: own } = this.draw(member, { room: member.unique ? this.#context.rowCount() : 1 });
+      schema.set(member.name, member.unique ? uniquely(field) : field);
+      size *= own;
+    }
+    return { field: members.length === 0 ? { const: {} } : { schema }, size };
   }
 
-  #array({ items, uniqueItems, braces }: Domain, min: number, max: number): Field {
+  #array({ items, uniqueItems, braces, mapKeys }: Domain, min: number, max: number): Field {
     if (min > max) throw new InputError(`its least number of items, ${min}, is above its greatest, ${max}`);
     if (!items) return { const: [] };
+    if (mapKeys) {
+      const keys = this.#array({ kind: 'array', items: mapKeys, uniqueItems: true }, min, max);
+      return mapOf(keys, this.draw(items, { room: 1 }).field);
+    }
     const { field, size } = this.draw(items, { room: uniqueItems && min > 1 ? min : 1 });
-    const most = Math.min(max, min + USUAL_ITEMS, uniqueItems ? size : Infinity);
+    // How many texts match a pattern is not known.
+    const enough = items.domain.patterns && size === Infinity ? Math.max(min, 2) : size;
+    const most = Math.min(max, min + USUAL_ITEMS, uniqueItems ? enough : Infinity);
     if (most < min) throw new InputError(`it needs ${min} distinct items, and there are only ${size}`);
     const list: Field = { value: field, count: [min, most], unique: uniqueItems };
     return braces ? { let: new Map([['items', list]]), value: expr`'{' + slice(toJson(items), 1, -1) + '}'` } : list;

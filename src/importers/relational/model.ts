@@ -45,6 +45,8 @@ export interface Domain {
   readonly members?: readonly Column[];
   readonly items?: Column;
   readonly uniqueItems?: boolean;
+  /** Makes an array a map, with one of these for each item. */
+  readonly mapKeys?: Column;
   /** Writes an array as PostgreSQL's literal. */
   readonly braces?: boolean;
   /** The value of the kind `other`. */

@@ -11,7 +11,10 @@ export const SPARE = 4;
 const ONE = fine(1);
 const USUAL_DECIMALS = 2;
 const MOST_DECIMALS = 18;
-const OPEN_TIME_SPAN_MS = 5 * 365 * DAY_MS;
+/** How many steps of a fraction a number holds exactly. */
+const EXACT_STEPS = 10n ** 13n;
+/** Where a time has only one bound, the other is in these years if it can be. */
+const USUAL_TIMES = [Date.UTC(2020, 0), Date.UTC(2025, 0)];
 
 const least = (a: bigint, b = a): bigint => (a < b ? a : b);
 const most = (a: bigint, b = a): bigint => (a > b ? a : b);
@@ -56,6 +59,17 @@ function sequence(domain: Domain, step: bigint, room: number): Draw {
   return { field: { value, type: domain.type }, size: Number(last - first + 1n) };
 }
 
+/** Events hold no wider integer than one of 64 bits. */
+function wholeValue(first: bigint, last: bigint, step: bigint): Expr {
+  const widest = (2n ** 63n - 1n) / step;
+  const [low, high] = [most(first, -widest), least(last, widest)];
+  if (low > high) throw new InputError('its values need more than 64 bits');
+  const turns = call('int', plain(low), plain(high));
+  if (step === 1n) return turns;
+  const isWide = typeof plain(most(-low, high) * step) === 'bigint';
+  return isWide ? expr`${turns} * ${step}n` : expr`${turns} * ${plain(step)}`;
+}
+
 export function numberDraw(name: string, domain: Domain, { room, counts, neutral }: Wish): Draw {
   const { scale, multiples, type } = domain;
   if (counts && scale === 0 && !domain.excluded) return sequence(domain, stepOf(0, multiples), counts);
@@ -71,11 +85,11 @@ export function numberDraw(name: string, domain: Domain, { room, counts, neutral
   if (first > last) noValue();
 
   const size = Number(last - first + 1n);
-  const turns = call('int', plain(first), plain(last));
   if (step % ONE === 0n) {
-    const value = step === ONE ? turns : expr`${turns} * ${plain(step / ONE)}`;
+    const value = wholeValue(first, last, step / ONE);
     return { field: { value, type: type ?? (scale === 0 ? undefined : 'float') }, size };
   }
+  const turns = call('int', plain(most(first, -EXACT_STEPS)), plain(least(last, EXACT_STEPS)));
   if (!multiples)
     return { field: { value: call('float', fromFine(first * step), fromFine(last * step), decimals), type }, size };
   const places = FINE_SCALE - (/0*$/.exec(String(step))?.[0].length ?? 0);
@@ -107,8 +121,8 @@ export function timeDraw(name: string, domain: Domain, { room, neutral }: Wish):
     const recent = call(builtin, `-${days}d`, 'now', kind === 'date' ? undefined : stepMs);
     return done(guess?.text.includes(',') ? guess : recent, (days * DAY_MS) / stepMs);
   }
-  const from = Number(min?.value ?? Number(max?.value) - OPEN_TIME_SPAN_MS);
-  const usual = kind === 'time' ? [0, DAY_MS - 1] : [from, from + OPEN_TIME_SPAN_MS];
+  const usual =
+    kind === 'time' ? [0, DAY_MS - 1] : [Math.min(Number(min?.value ?? Infinity), USUAL_TIMES[0]), USUAL_TIMES[1]];
   const limits = kind === 'time' ? usual : [Date.parse('0001-01-01'), Date.parse('9999-12-31T23:59:59Z')];
   const bounded: Domain = { ...domain, limits: [limits[0], limits[1]] };
   const stepsOf = (ms: number): number[] =>

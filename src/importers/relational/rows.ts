@@ -1,14 +1,15 @@
 // The fields of one table. Columns that a key or a check ties together are drawn as one hidden object.
-import { call, type Expr, expr, member, sibling } from '../expr.ts';
+import { type Expr, expr, member, sibling } from '../expr.ts';
 import type { Field, Fields } from '../fields.ts';
+import { candidatesFor } from './candidates.ts';
 import type { SortedChecks } from './checks.ts';
-import { CLOCKS, Conditions } from './conditions.ts';
-import { admits, allOf, isTime, testsOf, valueOfKind } from './domains.ts';
-import { listDraw, type Wish } from './draws.ts';
+import { Conditions } from './conditions.ts';
+import { allOf, isTime, testsOf } from './domains.ts';
+import { uniquely, type Wish } from './draws.ts';
 import { type Column, columnIn, isSubset, keysOf, type Relation } from './model.ts';
 import { SPARE } from './numbers.ts';
 import { type Slot, Slots, type Surroundings } from './slots.ts';
-import { columnsIn, isCall, isComparison, partsOf, type Term } from './terms.ts';
+import { columnsIn, isCall, partsOf } from './terms.ts';
 
 /** The chance of null in a column whose check speaks of null, since it may need one. */
 const TESTED_NULL_PERCENT = 30;
@@ -27,29 +28,11 @@ function minimalKeys(relation: Relation): Key[] {
   return keys.filter((key, position) => !keys.slice(0, position).some((smaller) => isSubset(smaller, key)));
 }
 
-/** The constants that the terms compare a column with, and their neighbours. A free draw might never meet them. */
-function landmarksOf({ name, domain }: Column, terms: readonly Term[]): unknown[] {
-  const tests = terms.filter((term) => isComparison(term) || isCall(term, 'in', 'same'));
-  const own = tests.filter(
-    (term) => term.kind === 'call' && term.args.some((it) => it.kind === 'column' && it.name === name),
-  );
-  const constants = own
-    .flatMap(partsOf)
-    .map((part) => (part.kind === 'constant' ? valueOfKind(domain.kind, part.value) : undefined));
-  const step = domain.kind === 'number' ? 1 : domain.kind === 'time' ? 1000 : 86_400_000;
-  const near = constants.flatMap((value) =>
-    typeof value === 'number' ? [value - step, value, value + step] : [value],
-  );
-  return near.filter((value) => value !== undefined && admits(domain, value));
-}
-
 class RowBuilder {
   readonly #relation: Relation;
   readonly #checks: SortedChecks;
   readonly #around: Surroundings;
   readonly #slots: Slots;
-  /** Every part of the open checks. */
-  readonly #terms: readonly Term[];
   /** The columns that are drawn from their own domains. */
   readonly #free = new Set<string>();
 
@@ -58,7 +41,6 @@ class RowBuilder {
     this.#checks = checks;
     this.#around = around;
     this.#slots = new Slots(relation, around);
-    this.#terms = checks.open.flatMap(({ term }) => partsOf(term));
   }
 
   build(): Rows {
@@ -72,7 +54,7 @@ class RowBuilder {
     for (const roots of demands.map(({ slots }) => rootsOf(slots))) {
       if (roots.every((root) => dealable.has(root))) for (const root of roots) dealable.delete(root);
     }
-    for (const [root, key] of dealable) this.#deal(root, key);
+    for (const root of dealable.keys()) this.#deal(root);
     const shared = keys.filter((key) => ![...dealable.values()].includes(key));
     for (const key of shared) this.#widen(key);
 
@@ -122,7 +104,8 @@ class RowBuilder {
     for (const { term } of this.#checks.open) {
       demands.push({ slots: columnsIn(term), test: (read) => new Conditions(columns, read).passes(term) });
     }
-    const nullTested = this.#terms
+    const nullTested = this.#checks.open
+      .flatMap(({ term }) => partsOf(term))
       .filter((term) => isCall(term, 'is null', 'same', 'num_nulls', 'num_nonnulls'))
       .flatMap(columnsIn);
     for (const column of columns.values()) {
@@ -139,55 +122,42 @@ class RowBuilder {
   }
 
   #draw(column: Column, wish: Wish): void {
-    const { name, domain } = column;
     const { drawer } = this.#around;
-    const own = this.#checks.open.map(({ term }) => term).filter((term) => columnsIn(term).includes(name));
-    const neutral = domain.kind !== 'text' && own.some((term) => !isCall(term, '=') && !isCall(term, 'or'));
+    const terms = this.#checks.open.map(({ term }) => term).filter((term) => columnsIn(term).includes(column.name));
+    const isOrdered = column.domain.kind !== 'text' && terms.some((term) => !isCall(term, '=', 'or'));
+    const isChecked = terms.length > 0 && wish.room === 1 && !column.given;
     const { field, size } = drawer.draw(column, {
       ...wish,
-      neutral,
-      counts: own.length > 0 && wish.room === 1 ? undefined : wish.counts,
+      neutral: isOrdered,
+      counts: isChecked ? undefined : wish.counts,
     });
-    const landmarks = wish.counts || domain.values || column.given ? [] : landmarksOf(column, this.#terms);
-    const others: Field[] = landmarks.length > 0 ? [listDraw(domain, landmarks).field] : [];
-    // Usual times are in the past already.
-    const isPast = (term: Term): boolean => isCall(term, '<', '<=') && isCall(term.args[1], ...CLOCKS);
-    const hasClock = own.some((term) => !isPast(term) && partsOf(term).some((part) => isCall(part, ...CLOCKS)));
-    if (hasClock && !domain.min && !domain.max && (domain.kind === 'date' || domain.kind === 'timestamp')) {
-      others.push({ value: call(domain.kind, '-80y', '-1y') }, { value: call(domain.kind, '+2d', '+1y') });
-    }
-    const bare = { ...field, nulls: undefined, nullable: undefined };
-    const mixed = drawer.dressed(
-      { one_of: [bare, ...others], weights: [8, ...others.map(() => (hasClock ? 1 : 8))] },
-      column,
-    );
-    this.#free.add(name);
-    this.#slots.all.set(name, { field: others.length > 0 && wish.room === 1 ? mixed : field, size });
+    const options = isChecked ? candidatesFor(column, terms, drawer, field) : [];
+    this.#free.add(column.name);
+    this.#slots.all.set(column.name, {
+      field: options.length > 1 ? drawer.dressed({ one_of: options }, column) : field,
+      size,
+    });
   }
 
   /** Whether the key can be made unique on its own, ahead of all that is drawn again. */
   #isDealable(key: Key): boolean {
     const [root, another] = this.#rootsOf(key);
     if (root === undefined || another !== undefined) return false;
-    return key.length === 1 && this.#free.has(key[0]) ? true : isSubset(this.#slot(root).dealt?.key ?? [''], key);
+    const { dealt } = this.#slot(root);
+    return dealt ? isSubset(dealt.key, key) : this.#free.has(root) && key.includes(root);
   }
 
-  #deal(root: string, key: Key): void {
+  #deal(root: string): void {
     const { dealt } = this.#slot(root);
     if (dealt) {
       this.#slot(root).field = dealt.field;
       return;
     }
     const column = columnIn(this.#relation, root);
-    const counts = column.counts || isSubset(this.#relation.primaryKey, key) ? this.#rows() : undefined;
-    this.#draw(column, {
-      room: Math.max(2, this.#rows()),
-      counts: this.#relation.primaryKey.length > 0 || column.counts ? counts : undefined,
-    });
-    const slot = this.#slot(root);
-    const { nulls, nullable, place, count } = slot.field;
-    const inner = { ...slot.field, nulls: undefined, nullable: undefined };
-    slot.field = count ? { value: inner, unique: true, nulls, nullable, place } : { ...slot.field, unique: true };
+    const { primaryKey } = this.#relation;
+    const counts = column.counts || (primaryKey.length === 1 && primaryKey[0] === root);
+    this.#draw(column, { room: Math.max(2, this.#rows()), counts: counts ? this.#rows() : undefined });
+    this.#slot(root).field = uniquely(this.#slot(root).field);
   }
 
   /** Gives a key's free columns more values, the last first, until there are enough. */

@@ -46,6 +46,8 @@ const CODE_LENGTH = 10;
 const SUFFIX_LENGTH = 6;
 /** Guesses with values enough for any key. */
 const AMPLE_GUESS = /uuid\(|identity\(|ipv4|mac\(|iban|regex\(|mask\('\?|randomText|timestamp/;
+/** How many there are of the kind that is kept for fiction. */
+const PHONE_NUMBERS = 100_000;
 /** From this length on, a maximum is only a limit, and does not say how long values are. */
 const AMPLE_LENGTH = 64;
 const VALUE = expr`$value`;
@@ -69,6 +71,8 @@ function freeText(name: string, min: number, max: number, { room, neutral }: Wis
   const guess = neutral ? undefined : guessExpression(name, 'string', { min, max });
   if (guess && AMPLE_GUESS.test(guess.text) && (max >= 16 || room === 1))
     return { field: { value: guess }, size: Infinity };
+  if (guess?.text.startsWith('mask(') && room <= PHONE_NUMBERS / 2)
+    return { field: { value: guess }, size: PHONE_NUMBERS };
   if (guess && room === 1) return { field: { value: guess }, size: 2 };
   const stem =
     max >= 4 * SUFFIX_LENGTH && guess && guessExpression(name, 'string', { min, max: max - SUFFIX_LENGTH - 1 });

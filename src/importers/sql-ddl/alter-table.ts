@@ -87,7 +87,7 @@ export function alterTable(cursor: Cursor, table: SqlTable, catalog: Catalog, wa
   } else if (cursor.take('rename column', 'rename')) {
     rename(table, cursor, () => (cursor.take('to') ? cursor.name('the new name') : cursor.fail('"TO"')));
   } else if (cursor.take('attach partition')) {
-    catalog.addPartition(cursor.path('a table'));
+    catalog.addPartition(cursor.path('a table'), table, cursor);
   } else if (!cursor.sees(...WITHOUT_EFFECT)) {
     warnings.add(`ALTER TABLE ${show(String(cursor))} is not understood and has no effect`, cursor.place);
   }

@@ -43,6 +43,8 @@ export interface SqlTable {
   constraints: Constraint[];
   /** The names that columns had when a constraint was written, in lower case. */
   readonly formerNames: Map<string, SqlColumn>;
+  /** `bounds` has what follows the name of each partition. */
+  partitioning?: { readonly method?: string; readonly key?: Cursor; readonly bounds: Cursor[]; readonly place: Place };
 }
 
 /** An enum, or a domain: a type with constraints on its `VALUE`. */
@@ -78,8 +80,8 @@ export class Catalog {
   tables: SqlTable[] = [];
   /** By name in lower case. */
   readonly types = new Map<string, UserType>();
-  /** Names, in lower case, of what is no table to fill but may stand where one does: views, sequences, partitions. */
-  readonly others = new Set<string>();
+  /** By name in lower case, what is no table to fill but may stand where one does. A partition has its parent. */
+  readonly others = new Map<string, SqlTable | undefined>();
 
   /** A name without a schema means a table in `near`'s schema, or else in any. */
   find(path: readonly string[], near?: SqlTable): SqlTable | undefined {
@@ -93,14 +95,15 @@ export class Catalog {
     );
   }
 
-  addOther(path: readonly string[]): void {
-    this.others.add(path[path.length - 1].toLowerCase());
+  addOther(path: readonly string[], parent?: SqlTable): void {
+    this.others.set(path[path.length - 1].toLowerCase(), parent);
   }
 
   /** A partition gets its rows through its parent. */
-  addPartition(path: readonly string[]): void {
+  addPartition(path: readonly string[], parent: SqlTable | undefined, bounds: Cursor): void {
     this.drop(this.find(path));
-    this.addOther(path);
+    this.addOther(path, parent);
+    parent?.partitioning?.bounds.push(bounds);
   }
 
   drop(table: SqlTable | undefined): void {

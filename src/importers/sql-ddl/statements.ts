@@ -5,6 +5,7 @@ import { alterTable, renameTable } from './alter-table.ts';
 import { Catalog, columnOf, newTable, type SqlTable, sameName } from './catalog.ts';
 import { Cursor } from './cursor.ts';
 import { addColumn, readColumn, readColumnBody, readConstraint, readKey } from './definitions.ts';
+import { partitionCheck } from './partitions.ts';
 import { statementsOf } from './tokens.ts';
 
 // biome-ignore format: one line per family
@@ -56,7 +57,7 @@ class Script {
     const { catalog } = this;
     const table = catalog.find(path);
     const name = path[path.length - 1];
-    if (table || catalog.others.has(name.toLowerCase())) return table;
+    if (table || catalog.others.has(name.toLowerCase())) return table ?? catalog.others.get(name.toLowerCase());
     const known = catalog.tables.map((other) => other.path[other.path.length - 1]);
     const message = `no table ${show(name)} is created before this statement, so it has no effect`;
     this.#warnings.add(message + suggestion(name, known), cursor.place);
@@ -92,7 +93,7 @@ class Script {
       throw new InputError(`the table ${name} is created twice; remove one`, place);
     }
     if (cursor.take('partition of')) {
-      catalog.addPartition(table.path);
+      catalog.addPartition(table.path, this.#table(cursor), cursor);
       return;
     }
     if (cursor.sees('as', 'select', 'of')) {
@@ -105,8 +106,15 @@ class Script {
       else if (!readConstraint(item, table, this.#warnings)) addColumn(table, readColumn(item, table, this.#warnings));
     }
     for (const item of cursor.take('inherits') ? cursor.group().split() : []) this.#copy(item, table, false);
-    if (cursor.sees('partition by')) {
-      this.#warnings.add(`the rows of ${name} are not fitted to the bounds of its partitions`, cursor.place);
+    const options = cursor.fork();
+    if (options.seek('partition by', 'create') === 'partition by') {
+      const method = options.take('range', 'list', 'hash', 'key');
+      table.partitioning = {
+        method,
+        place: options.place,
+        key: options.sees('(') ? options.group() : undefined,
+        bounds: [],
+      };
     }
     catalog.tables.push(table);
     // SQL Server needs no semicolon, and people forget it.
@@ -173,6 +181,8 @@ export function readCatalog(text: string, file: string, warnings: Problems): Cat
   const script = new Script(warnings);
   const problems = new Problems();
   for (const tokens of statementsOf(text, file)) problems.attempt(() => script.play(new Cursor(tokens, { file })));
+  for (const table of script.catalog.tables)
+    problems.attempt(() => table.constraints.push(...partitionCheck(table, warnings)));
   problems.throwIfAny();
   return script.catalog;
 }
