@@ -4,15 +4,11 @@ import type { Builtin, Traits } from '../generators/builtin.ts';
 
 /** What is known of the values of a call with these constant arguments, which must be valid. */
 export function traitsOfCall(builtin: Builtin, values: readonly unknown[]): Traits {
-  const args = builtin.params.map(({ schema }, i) => ({
+  const { name, params } = builtin;
+  const args = Array.from({ length: Math.max(params.length, values.length) }, (_, i) => ({
     constant: true,
     type: typeOf(values[i]),
-    value: schema.parse(values[i]),
+    value: params[Math.min(i, params.length - 1)].schema.parse(values[i]),
   }));
-  return builtin.bind({
-    args,
-    locales: ['en'],
-    key: keyOf(builtin.name),
-    cell: () => ({ get: () => Number.NaN, set() {} }),
-  });
+  return builtin.bind({ args, locales: ['en'], key: keyOf(name), cell: () => ({ get: () => Number.NaN, set() {} }) });
 }

@@ -10,7 +10,7 @@ type Matrix = number[][];
 const WEAKEST = 0.06;
 const MOST_COMPARED = 200;
 const FEWEST_PAIRS = 10;
-const STEPS = 400;
+const STEPS = 600;
 /** Keeps the matrix positive definite after rounding. */
 const MARGIN = 0.985;
 const CURVE_POINTS = 100;
@@ -53,9 +53,11 @@ function nearestAttainable(fields: readonly Correlatable[], wanted: Matrix): Mat
       return below + (above - below) * (position % 1);
     });
   for (let step = 0; step < STEPS; step++) {
-    const now = attained();
+    const misses = attained().map((row, i) => row.map((value, j) => wanted[i][j] - value));
+    const worst = Math.max(WEAKEST / 2, ...misses.map((row) => Math.max(...row.map(Math.abs))));
     vectors = vectors.map((vector, i, all) => {
-      const pulls = wanted[i].map((target, j) => (target - now[i][j]) / fields.length);
+      // The largest misses pull hardest, since one of them decides whether the data is alike.
+      const pulls = misses[i].map((miss) => (2 * miss * (miss / worst) ** 2) / (fields.length + 2));
       const moved = vector.map((part, k) => pulls.reduce((sum, pull, j) => sum + pull * all[j][k], part));
       const length = Math.hypot(...moved);
       return moved.map((part) => part / length);

@@ -9,7 +9,7 @@ import { type Counted, type Learner, percentOf, pickArguments, totalOf } from '.
 const MOST_PICKED = 32;
 const MOST_BINS = 20;
 /** A value with this share gets a bin of its own. */
-const SPIKE_SHARE = 0.02;
+const SPIKE_SHARE = 0.04;
 /** The Kolmogorov-Smirnov distance up to which a named distribution stands in for the sample. */
 const MOST_DISTANCE = 0.04;
 const GRID = 2000;
@@ -83,12 +83,12 @@ function histogramFit(
   learner: Learner,
 ): Fit {
   const { length } = sorted;
-  const bins = Math.max(2, Math.min(MOST_BINS, Math.floor(length / 5)));
-  const tails = [0.001, 0.01].filter((share) => share * length >= 5).flatMap((share) => [share, 1 - share]);
+  const bins = Math.max(2, Math.min(MOST_BINS, Math.floor(length / 3)));
+  const tails = [0.001, 0.004, 0.015].filter((share) => share * length >= 4).flatMap((share) => [share, 1 - share]);
   const at = (rank: number): number => sorted[Math.max(0, Math.min(length - 1, Math.round(rank)))];
   const cuts = [...Array.from({ length: bins - 1 }, (_, i) => (i + 1) / bins), ...tails].map((share) => {
     const rank = share * length + learner.noise();
-    const leeway = Math.max(2, (Math.min(share, 1 - share, 1 / bins) * length) / 3);
+    const leeway = Math.max(1.5, (Math.min(share, 1 - share, 1 / bins) * length) / 3);
     return roundest(at(rank - leeway), at(rank + leeway));
   });
   const spikes = new Set(common.filter(({ count }) => count >= SPIKE_SHARE * length).map(({ value }) => value));
@@ -106,10 +106,17 @@ function histogramFit(
   return { name: 'histogram', args: [edges, weights] };
 }
 
+/** Whether a few common values can stand for all: the rare ones are few, and no long tail. */
+function standsForAll(common: readonly Counted<number>[], sorted: Float64Array): boolean {
+  if (common.length > MOST_PICKED || totalOf(common) < (1 - MOST_DISTANCE) * sorted.length) return false;
+  const values = common.map(({ value }) => value);
+  return sorted[sorted.length - 1] - sorted[0] <= 2 * (Math.max(...values) - Math.min(...values));
+}
+
 /** `sorted` has at least 10 finite numbers. Where only `decimals` places occur, the fit is judged after rounding. */
 export function fitDistribution(sorted: Float64Array, decimals: number | undefined, learner: Learner): Fit {
   const { common } = learner.tally([...sorted]);
-  if (common.length > 0 && common.length <= MOST_PICKED && totalOf(common) >= (1 - MOST_DISTANCE) * sorted.length) {
+  if (standsForAll(common, sorted)) {
     return { name: 'pick', args: pickArguments(common.toSorted((a, b) => a.value - b.value)), isRounded: true };
   }
   const bounds = boundsOf(sorted, common);
@@ -117,8 +124,8 @@ export function fitDistribution(sorted: Float64Array, decimals: number | undefin
     const quantile = quantileOf(fit);
     const drawn = Float64Array.from({ length: GRID }, (_, i) => quantile((i + 0.5) / GRID));
     const rounded = decimals === undefined ? drawn : drawn.map((value) => roundTo(value, decimals));
-    // A large sample shows smaller differences.
-    return ksDistance(rounded, sorted) <= Math.min(MOST_DISTANCE, 0.005 + 1 / Math.sqrt(sorted.length));
+    // A large sample shows smaller differences: this is the test's critical value at 1%.
+    return ksDistance(rounded, sorted) <= Math.min(MOST_DISTANCE, 0.005 + 1.63 / Math.sqrt(sorted.length));
   };
   // Noise is added to counts, and only a histogram is made of counts.
   const named = learner.isNoisy ? undefined : namedFits(sorted, bounds, decimals).find(isClose);

@@ -29,7 +29,7 @@ export function sequenceOf({ values, rows }: Column<number>): Expr | undefined {
   const step = last === 0 ? 1 : Math.max(1, Math.round((values[last] - values[0]) / (rows[last] - rows[0])));
   const [first] = values;
   const leeway = values.length < FEWEST_FITTED ? Math.abs(first) / 5 : Math.max(1, (values[last] - first) / 50);
-  const start = first === 1 ? 1 : Math.floor(roundest(first - leeway, first));
+  const start = first === Number(first.toPrecision(1)) ? first : Math.floor(roundest(first - leeway, first));
   const steps = step === 1 ? expr`$index` : expr`$index * ${step}`;
   return start === 0 ? steps : expr`${steps} + ${start}`;
 }
@@ -80,9 +80,12 @@ export function learnNumbers(column: Column<number | bigint>, spot: Spot, learne
   const values = column.values.map(Number);
   const countsRows =
     values.length >= FEWEST_FITTED && [0, 1].some((from) => values.every((value, i) => value === rows[i] + from));
+  const isOwnId = /^_?id$/i.test(name);
   // One `user_id` is no sign of a counter, but one `id` is.
-  const mayCount = countsRows || (isIdName(name) && (values.length >= 3 || /^_?id$/i.test(name)));
-  const sequence = mayCount && !isRepeated ? sequenceOf({ values, rows }) : undefined;
+  const mayCount = countsRows || (isIdName(name) && (values.length >= 3 || isOwnId));
+  // A row's own id must not repeat, also where the file is sorted by something else.
+  const counted = isOwnId ? values.toSorted((a, b) => a - b) : values;
+  const sequence = mayCount && !isRepeated ? sequenceOf({ values: counted, rows }) : undefined;
   if (sequence) return { value: sequence };
 
   const decimals = decimalsOf(values);

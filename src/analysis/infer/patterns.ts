@@ -19,7 +19,7 @@ export interface Pattern {
 export function mayKeepPrefix(letters: string, distinct: number, name: string, { minCount }: Learner): boolean {
   if (wordsOf(name).split('_').includes(letters.toLowerCase())) return true;
   if (isFirstName(letters) || isLastName(letters) || isSecretName(name)) return false;
-  return distinct >= minCount || (USUAL_PREFIX.test(letters) && !isPersonName(name));
+  return distinct >= minCount || (USUAL_PREFIX.test(letters) && !isPersonName(name) && !/zip|post|plate/i.test(name));
 }
 
 function classOf(parts: readonly string[]): [source: string, size: number] {

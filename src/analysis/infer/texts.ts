@@ -86,7 +86,8 @@ function counterOf({ values, rows }: Column<string>, { name, isRepeated }: Spot,
 function proseOf(texts: readonly string[]): Expr {
   const counts = texts.map((text) => text.trim().split(/\s+/).length).sort((a, b) => a - b);
   const [least, most] = [0.05, 0.95].map((share) => Math.min(1000, counts[Math.floor(share * counts.length)]));
-  const words = call('lorem.words', least === most ? least : call('int', least, most));
+  const words =
+    most === 1 ? expr`lorem.word()` : call('lorem.words', least === most ? least : call('int', least, most));
   const cased = shareOf(texts, (text) => /^\p{Lu}/u.test(text)) > 0.5 ? call('capitalize', words) : words;
   return shareOf(texts, (text) => text.endsWith('.')) > 0.5 ? expr`${cased} + '.'` : cased;
 }
@@ -96,7 +97,7 @@ function madeUp(texts: readonly string[], name: string, learner: Learner, mustDi
   const isCode = shareOf(texts, (text) => /^[A-Z]{2,3}$/.test(text)) > 0.9;
   const hasDigits = shareOf(texts, (text) => /\d/.test(text)) > 0.5;
   const hasSpaces = shareOf(texts, (text) => /\p{L} \p{L}/u.test(text)) > 0.3;
-  const guess = guessExpression(isCode ? name.replace(/_?code$/i, '') + '_code' : name, 'string');
+  const guess = guessExpression(isCode ? `${name.replace(/_?code$/i, '')}_code` : name, 'string');
   const suits = !isPersonName(name) && (!hasDigits || hasSpaces || isSecretName(name) || /version/i.test(name));
   if (guess && suits && !VAGUE_GUESS.test(guess.text)) return { value: guess };
   const isWords = hasSpaces || (!hasDigits && shareOf(texts, (text) => /^\p{L}\p{Ll}+$/u.test(text)) > 0.5);

@@ -1,7 +1,7 @@
 // Recognises how times are written, and makes more of them in the same way.
 import { InputError } from '../../core/errors.ts';
 import { formatDuration } from '../../core/units.ts';
-import { DAY_MS, dateText, HOUR_MS, MINUTE_MS } from '../../generators/time/calendar.ts';
+import { addMonths, DAY_MS, dateText, HOUR_MS, MINUTE_MS } from '../../generators/time/calendar.ts';
 import { timeFormatter } from '../../generators/time/format.ts';
 import { timeParser } from '../../generators/time/parse.ts';
 import { zoneOf } from '../../generators/time/zone.ts';
@@ -23,6 +23,7 @@ const DAYS = [
 const CLOCK = /(T|,? |:)(\d\d?):\d\d(:\d\d(?:([.,])(\d{1,9}))?)?( [AP]M)?( ?)(Z|UTC|GMT|[-+]\d\d:?\d\d)?$/;
 /** Each candidate is first tried on this many values. */
 const TRIED_FIRST = 20;
+const LONG_RANGE_MS = 90 * DAY_MS;
 
 export interface TimeFormat {
   readonly pattern: string;
@@ -78,7 +79,7 @@ export function readTimes(texts: readonly string[]): { format: TimeFormat; times
   return undefined;
 }
 
-/** The range is widened to whole days, and for a few values to a year, so that it gives away no single time. */
+/** The range is widened to whole days, and a long one to whole months, so that it gives away no single time. */
 function timeOf({ values, rows }: Column<number>, { name, isRepeated }: Spot, kind: 'date' | 'timestamp'): Expr {
   const isFew = values.length < FEWEST_FITTED;
   const guess = isFew ? guessExpression(name, kind) : undefined;
@@ -95,13 +96,11 @@ function timeOf({ values, rows }: Column<number>, { name, isRepeated }: Spot, ki
     const time = expr`addTime(${dateText(first)}, $index * duration(${gap}))`;
     return kind === 'date' ? call('toDate', time) : time;
   }
-  if (kind === 'date') return call('date', dateText(first), dateText(last));
-  return call(
-    'timestamp',
-    dateText(first),
-    `${dateText(last)}T23:59:59Z`,
-    stepMs > 1 ? formatDuration(stepMs) : undefined,
-  );
+  const monthOf = (ms: number): number => Date.parse(`${dateText(ms).slice(0, -2)}01`);
+  const isLong = last - first > LONG_RANGE_MS;
+  const [from, to] = (isLong ? [monthOf(first), addMonths(monthOf(last), 1) - DAY_MS] : [first, last]).map(dateText);
+  if (kind === 'date') return call('date', from, to);
+  return call('timestamp', from, `${to}T23:59:59Z`, stepMs > 1 ? formatDuration(stepMs) : undefined);
 }
 
 /** Without a format, the times are timestamps as such. */

@@ -1,7 +1,7 @@
 // What a call says about its values, as far as its arguments are written out.
 import { setFlagsFromString } from 'node:v8';
 import { isRecord } from '../../core/data/restore.ts';
-import { show } from '../../core/errors.ts';
+import { Problems, show } from '../../core/errors.ts';
 import { parseIsoTime } from '../../core/units.ts';
 import { fakerBuiltin } from '../../generators/faker/index.ts';
 import { DAY_MS } from '../../generators/time/calendar.ts';
@@ -130,9 +130,8 @@ export function statedByBuiltin(name: string, args: readonly unknown[]): Stated 
 /** Only what its arguments say: a list to choose from, or bounds. Faker's own word lists are no constraint. */
 export function statedByFaker(namespace: string, name: string, args: readonly unknown[]): Stated {
   if (args.length === 0 || args.includes(COMPUTED)) return NOTHING;
-  const builtin = fakerBuiltin(namespace, name);
-  if (builtin.params.some(({ rest }) => rest)) return NOTHING;
-  const { domain, quantile } = traitsOfCall(builtin, args);
+  // A call that needs the data of another locale is refused here, and states nothing.
+  const { domain, quantile } = new Problems().attempt(() => traitsOfCall(fakerBuiltin(namespace, name), args)) ?? {};
   const [list] = args;
   if (Array.isArray(list) && domain && domain.size <= list.length) {
     return { choices: Array.from({ length: domain.size }, (_, index) => domain.at(index)) };

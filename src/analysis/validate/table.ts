@@ -1,5 +1,5 @@
 import type { Master } from '../../compiler/master.ts';
-import { fieldOf } from '../../core/columns.ts';
+import { fieldOf, hasFields } from '../../core/columns.ts';
 import { type DataType, type FieldType, STRING } from '../../core/types.ts';
 import type { Check, Finding } from './findings.ts';
 import { type RuleCheck, ruleCheckOf } from './rules.ts';
@@ -16,7 +16,7 @@ function declares({ definition: { shape } }: Master, name: string): boolean {
 /** What Headwater adds to the declared fields may be absent, so that data from elsewhere can be judged too. */
 function typeOfData(master: Master): DataType {
   const { type } = master.info;
-  if (type.kind !== 'object') return type;
+  if (!hasFields(type)) return type;
   const isAdded = (name: string): boolean => ['_id', 'eventtime', 'source'].includes(name) && !declares(master, name);
   const id: FieldType[] = type.fields.some(({ name }) => name === '_id') ? [] : [{ name: '_id', type: STRING }];
   const fields = [...id, ...type.fields].map((field) => (isAdded(field.name) ? { ...field, optional: true } : field));
