@@ -1,13 +1,13 @@
 // The benchmark. It prints a Markdown table for each part; docs/performance.md tells how they are measured.
 import { parseArgs } from 'node:util';
-import { faults, memory, ndjson, shop, workers } from './parts/files.mjs';
+import { discard, faults, memory, ndjson, shop, workers } from './parts/files.mjs';
 import { kafka } from './parts/kafka.mjs';
 import { fleet, idle, rate, startup } from './parts/live.mjs';
 import { eventum, randEngine } from './parts/peers.mjs';
 import { core } from './support/processes.mjs';
 import { figure, hardware, table } from './support/report.mjs';
 
-const NODE_ONLY = { startup, ndjson, shop, workers, faults, memory, fleet, idle, rate };
+const NODE_ONLY = { startup, ndjson, discard, shop, workers, faults, memory, fleet, idle, rate };
 const PARTS = { ...NODE_ONLY, kafka, eventum, 'rand-engine': randEngine };
 const USAGE = `Usage: npm run bench -- [PART ... | all] [--runs N] [--scale FACTOR]
 

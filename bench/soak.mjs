@@ -12,7 +12,7 @@ import { figure, hardware, judged, median, table } from './support/report.mjs';
 
 const PERIODS = 5;
 const SAMPLES_PER_PERIOD = 24;
-/** From the second period to the last. In the first, the heap is still finding its size. */
+/** From the peak of the first two periods to that of the last. Peaks, because V8 shrinks and regrows its heap in steps. */
 const MOST_GROWTH = 0.1;
 const FAULTS = `faults:
   - { kind: duplicate, chance: 0.5% }
@@ -48,14 +48,16 @@ while (periods.length < PERIODS) {
 daemon.child.kill('SIGTERM');
 const { summary } = (await daemon.ended).logs;
 
-const growth = median(periods.at(-1)) / median(periods[1]) - 1;
+const growth = Math.max(...periods.at(-1)) / Math.max(...periods[0], ...periods[1]) - 1;
 const rows = periods.map((samples, i) => ({
   'Up to minute': figure((i + 1) * periodMinutes, 1),
   'Median resident MB': figure(median(samples)),
   'Most resident MB': figure(Math.max(...samples)),
 }));
 console.log(`${table(rows)}\n`);
-console.log(`Growth: ${figure(100 * growth, 1)}%; ${judged(`under ${100 * MOST_GROWTH}%`, growth < MOST_GROWTH)}.`);
+console.log(
+  `Growth of the peak: ${figure(100 * growth, 1)}%; ${judged(`under ${100 * MOST_GROWTH}%`, growth < MOST_GROWTH)}.`,
+);
 console.log(`Generated ${figure(summary.generated)}; delivered ${figure(summary.sinks[0].delivered)}.`);
 console.log(`The topic holds ${figure(await kafka.count('soak'))}. Injected: ${JSON.stringify(summary.injected)}\n`);
 

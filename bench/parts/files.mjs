@@ -1,5 +1,6 @@
 // Generating into files.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { devNull } from 'node:os';
 import { join } from 'node:path';
 import { fromFile, generating, inTurns, ratioRow, roundedRate } from '../support/compare.mjs';
 import { headwater, inRepo, onOneCore, probed, runToEnd, scratch, workload } from '../support/processes.mjs';
@@ -17,6 +18,17 @@ export async function ndjson({ runs, scaled }) {
     rows.push(ratioRow(`\`${name}.yaml\` to NDJSON, one core`, 'faker and `JSON.stringify`', ours, theirs, target));
   }
   return rows;
+}
+
+/** Without the kernel's cost of a file. Nothing can be counted here; `ndjson` counts the same loops' rows. */
+export async function discard({ runs, scaled }) {
+  const rows = scaled(10e6);
+  const sides = [
+    headwater('generate', workload('sensor'), '--rows', rows),
+    [process.execPath, inRepo('bench/peers/baseline.mjs'), 'sensor', rows, devNull],
+  ].map((command) => ({ command: onOneCore(command), rows }));
+  const [ours, theirs] = await inTurns(sides, runs);
+  return [ratioRow('`sensor.yaml` to the null device, one core', 'faker and `JSON.stringify`', ours, theirs, 8)];
 }
 
 export async function shop({ runs, scaled }) {

@@ -9,7 +9,7 @@ import { figure, judged, median } from './report.mjs';
  * @property {string[]} command
  * @property {number} [rows] How many rows it must write. By default, as many as its closing summary says.
  * @property {() => Promise<unknown>} [prepare] Called before each run, and not timed.
- * @property {() => Promise<number>} collect Counts the rows of a run, and removes them.
+ * @property {() => Promise<number>} [collect] Counts the rows of a run, and removes them, unless it discards them.
  */
 
 export async function countLines(path) {
@@ -36,8 +36,8 @@ export async function runOnce(side) {
   await side.prepare?.();
   const { command, rows: asked, collect } = side;
   const { seconds, cpuSeconds, logs } = await runToEnd(command);
-  const [rows, written] = [asked ?? logs.summary.generated, await collect()];
-  if (written !== rows) throw new Error(`${command.join(' ')} wrote ${written} rows, not ${rows}`);
+  const [rows, written] = [asked ?? logs.summary.generated, await collect?.()];
+  if (collect && written !== rows) throw new Error(`${command.join(' ')} wrote ${written} rows, not ${rows}`);
   return { rows, seconds, cpuSeconds };
 }
 
