@@ -30,6 +30,13 @@ function describeSeries({ values, marks, stride }: Series): string {
   ].join(' · ');
 }
 
+/** Breaks the line where the source failed, so that the chart shows no values for a time that had none. */
+function withGaps(times: number[], values: (number | null)[], marks: readonly Mark[]): [number[], (number | null)[]] {
+  const gaps = marks.filter(({ kind }) => kind === 'failure').map(({ time }) => ({ time, value: null }));
+  const points = [...times.map((time, i) => ({ time, value: values[i] })), ...gaps].sort((a, b) => a.time - b.time);
+  return [points.map(({ time }) => time), points.map(({ value }) => value)];
+}
+
 /** One field of the chosen source, with the faults that struck it. */
 export class SeriesPanel {
   readonly #api: Api;
@@ -61,7 +68,8 @@ export class SeriesPanel {
     const series = charted && (await this.#api.get<Series>('dashboard/series', { ...charted }));
     const { times = [], values = [], marks = [] } = series ?? {};
     const markers = marks.map(({ time, value, kind }) => ({ time, value, label: kind }));
-    this.#chart.show(times, [values], markers);
+    const [lineTimes, line] = withGaps(times, values, marks);
+    this.#chart.show(lineTimes, [line], markers);
     setText(byId('series-caption'), series ? describeSeries(series) : 'These events have no number to chart.');
     const latest = marks.slice(-LISTED_MARKS).toReversed();
     setChildren(

@@ -2,9 +2,7 @@ import { byId, make, setChildren, setText } from './dom.ts';
 import { formatTime } from './format.ts';
 import type { TailEvent } from './replies.ts';
 
-function describe({ time, master, source, text }: TailEvent): HTMLElement {
-  return make('li', '', make('span', 'muted', `${formatTime(time)} ${master}/${source}`), text);
-}
+const labelOf = ({ time, master, source }: TailEvent): string => `${formatTime(time)} ${master}/${source}`;
 
 export class TailPanel {
   #isPaused = false;
@@ -21,6 +19,9 @@ export class TailPanel {
   show(events: readonly TailEvent[]): void {
     if (this.#isPaused) return;
     setText(byId('tail-about'), events.length > 0 ? 'a sample, newest first' : 'none yet');
+    const width = Math.max(...events.map((event) => labelOf(event).length));
+    const describe = (event: TailEvent): HTMLElement =>
+      make('li', '', make('span', 'muted', labelOf(event).padEnd(width)), event.text);
     setChildren(byId('tail-list'), events.toReversed().map(describe));
   }
 }
