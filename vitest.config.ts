@@ -21,6 +21,7 @@ export default defineConfig({
           name: 'brokers',
           env,
           include: ['test/brokers/**/*.test.ts'],
+          globalSetup: 'test/brokers/support/sqlite-addon.ts',
           testTimeout: 240_000,
           hookTimeout: 600_000,
         },

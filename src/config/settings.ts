@@ -22,7 +22,7 @@ const port = parsed('a port from 0 to 65535, or off', (value) => {
   if (String(value).toLowerCase() === 'off') return 'off' as const;
   return /^\d{1,5}$/.test(String(value)) && Number(value) <= 65_535 ? Number(value) : undefined;
 });
-const time = parsed('a time such as 2026-01-31T08:00:00Z, epoch milliseconds, now or -7d', (value) =>
+const time = parsed('a time such as 2026-01-31T08:00:00Z, epoch milliseconds, now, -7d or +1h', (value) =>
   parseTime(value, 0) === undefined ? undefined : String(value),
 );
 const shard = parsed('I/N with I from 0 to N - 1, such as 0/4', (value) => {

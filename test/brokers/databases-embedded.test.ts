@@ -1,8 +1,7 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
@@ -12,7 +11,6 @@ import { databaseCases } from './support/database-cases.ts';
 import { pythonWith } from './support/python.ts';
 
 const run = promisify(execFile);
-const SQLITE_DRIVER = fileURLToPath(new URL('../../node_modules/better-sqlite3', import.meta.url));
 
 const CLIENT = `
 import importlib, json, sys
@@ -29,19 +27,9 @@ else:
 database.close()
 `;
 
-/** Packages are installed without their scripts, so the addon may not be there yet. */
-async function buildSqliteAddon() {
-  if (existsSync(join(SQLITE_DRIVER, 'build/Release/better_sqlite3.node'))) return;
-  const prefix = dirname(dirname(process.execPath));
-  const headers = existsSync(join(prefix, 'include/node/node.h')) ? [`--nodedir=${prefix}`] : [];
-  // Without optimisation, SQLite compiles in seconds instead of minutes.
-  const env = { ...process.env, CFLAGS: '-O0', CXXFLAGS: '-O0', JOBS: 'max' };
-  await run('npm', ['run', 'build-release', '--', ...headers], { cwd: SQLITE_DRIVER, env, maxBuffer: 2 ** 26 });
-}
-
 let python: string;
 beforeAll(async () => {
-  [python] = await Promise.all([pythonWith(['duckdb==1.5.6']), buildSqliteAddon()]);
+  python = await pythonWith(['duckdb==1.5.6']);
 });
 
 function fresh(scheme) {
