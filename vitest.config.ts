@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 // Cloud SDKs look for a metadata service unless they are told not to.
@@ -5,6 +6,8 @@ const env = { AWS_EC2_METADATA_DISABLED: 'true', METADATA_SERVER_DETECTION: 'non
 
 export default defineConfig({
   test: {
+    // Vitest would leave a core idle, which on two cores doubles the time. Tests mostly wait for other processes.
+    maxWorkers: Math.min(availableParallelism(), 8),
     projects: [
       {
         test: {

@@ -25,7 +25,7 @@ export interface Batch {
   readonly times: Float64Array;
   /** Absent when no event in the batch has any. */
   readonly headers?: readonly (Headers | undefined)[];
-  /** The events as objects. Present only when the sink or its encoder asks for them. */
+  /** The events as objects. Present only when the sink asks for them. */
   readonly values?: readonly unknown[];
 }
 

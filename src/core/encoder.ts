@@ -25,8 +25,6 @@ export interface Encoder {
   readonly contentType: string;
   /** Set when a document can hold a tombstone. A message still leaves out its bytes. */
   readonly encodesTombstones?: boolean;
-  /** Set when documents are made from `Batch.values`, not from encoded bytes. */
-  readonly needsValues?: boolean;
   /** Set when a document cannot be read before its end, so that its events count as delivered only then. */
   readonly readableOnlyWhenEnded?: boolean;
   /** `masters` are those whose events the document is for. */
@@ -36,6 +34,10 @@ export interface Encoder {
 export interface EncoderContext {
   readonly masters: readonly MasterInfo[];
   readonly carrier: Carrier;
+  /** Whether the sink takes that Master's events. */
+  takes(master: number): boolean;
+  /** Ends a wait for a registry; its reason is thrown. */
+  readonly signal?: AbortSignal;
   /** The topic that the sink sends a Master's events to. Registry subjects are named after it. */
   topicOf(master: MasterInfo): string;
 }

@@ -107,7 +107,7 @@ export interface SinkType<Options extends z.ZodObject = z.ZodObject> {
   fromUrl(address: string): Record<string, unknown>;
   /** Set when a query's unknown keys belong to the address, as a webhook's do. They are passed to `fromUrl`. */
   readonly keepsQuery?: boolean;
-  /** The topic or table that a Master's events go to. By default it is the Master's own. */
+  /** The topic that a Master's events go to, for a registry's subject. By default it is the Master's own. */
   topicOf?(options: z.output<Options>, master: MasterInfo): string;
   /** Whether the sink reads `Batch.values`. A sink of rows always gets them. */
   needsValues?(options: z.output<Options>): boolean;

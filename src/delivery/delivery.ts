@@ -172,7 +172,7 @@ export class Delivery implements EventOutput {
       const encodings: Encoding[] = [];
       for (const route of this.#routes) {
         checkReload(route.encoding, masters);
-        const encoding = await encodingFor(route.outlet.spec, masters, encodings);
+        const encoding = await encodingFor(route.outlet.spec, masters, encodings, this.#closed.signal);
         // Creating a sink does no I/O, and shows whether it would take these Masters.
         this.#createSink({ encoding }, new SinkLog(encoding.spec, this.#log, this.#clock));
         encodings.push(encoding);
@@ -226,7 +226,7 @@ export class Delivery implements EventOutput {
       if (others.some((other) => other.spec.name === spec.name)) {
         throw new InputError(`there is already a sink named "${spec.name}"; choose another name`);
       }
-      added.push(this.#createRoute(await encodingFor(spec, this.#masters, others)));
+      added.push(this.#createRoute(await encodingFor(spec, this.#masters, others, signal)));
     }
 
     const failure = new AbortController();

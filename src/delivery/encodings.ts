@@ -21,8 +21,8 @@ export interface Encoding {
 }
 
 /** A sink of rows reads values, but its queue is measured by the events as messages. */
-function carrierOf({ type, format }: SinkSpec): Carrier {
-  return type.carrier === 'rows' && !format.carriers.includes('rows') ? 'messages' : type.carrier;
+function carrierOf({ type }: SinkSpec): Carrier {
+  return type.carrier === 'rows' ? 'messages' : type.carrier;
 }
 
 function mastersTaken(spec: SinkSpec, masters: readonly MasterInfo[]): boolean[] {
@@ -37,24 +37,27 @@ export async function encodingFor(
   spec: SinkSpec,
   masters: readonly MasterInfo[],
   others: readonly Encoding[],
+  signal?: AbortSignal,
 ): Promise<Encoding> {
   const { type, options, format, formatOptions } = spec;
   try {
     const takes = mastersTaken(spec, masters);
     const carrier = carrierOf(spec);
     const topicOf = (master: MasterInfo): string => type.topicOf?.(options, master) ?? master.topic;
-    const destination = format.sameBytesEverywhere ? [] : [carrier, masters.map(topicOf)];
+    const destination = format.sameBytesEverywhere ? [] : [carrier, takes, masters.map(topicOf)];
     const key = JSON.stringify([format.name, formatOptions, destination]);
     const twin = others.find((other) => other.key === key && carrierOf(other.spec) === carrier);
-    const encoder = twin?.encoder ?? (await format.create(formatOptions, { masters, carrier, topicOf }));
+    const context = { masters, carrier, topicOf, signal, takes: (master: number) => takes[master] };
+    const encoder = twin?.encoder ?? (await format.create(formatOptions, context));
     return { spec, masters, key, encoder, takes };
   } catch (error) {
+    signal?.throwIfAborted();
     throw sinkProblem(spec, error);
   }
 }
 
-function needsValues({ spec: { type, options }, encoder }: Encoding): boolean {
-  return Boolean(type.carrier === 'rows' || encoder.needsValues || type.needsValues?.(options));
+function needsValues({ spec: { type, options } }: Encoding): boolean {
+  return Boolean(type.carrier === 'rows' || type.needsValues?.(options));
 }
 
 /** One builder for each distinct key. */

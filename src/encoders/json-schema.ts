@@ -4,8 +4,9 @@ import { defineFormat } from '../core/encoder.ts';
 import { InputError } from '../core/errors.ts';
 import type { DataType } from '../core/types.ts';
 import { framedDocument } from './framing.ts';
-import { Registry, registryOptions } from './registry.ts';
-import { NAMESPACE, recordNamer, saveSchemas, schemaFileOptions } from './schema-file.ts';
+import { registryOptions } from './registry.ts';
+import { NAMESPACE, recordNamer, schemaFileOptions } from './schema-file.ts';
+import { planSchemas } from './schema-plan.ts';
 
 type JsonSchema = { readonly type?: string | readonly string[]; readonly [keyword: string]: unknown };
 
@@ -52,24 +53,19 @@ export const jsonSchema = defineFormat({
   carriers: ['messages'],
   tolerance: 'none',
   async create(options, context) {
-    const { masters } = context;
-    const registry = Registry.of(options, context);
-    if (!registry) throw new InputError('the format json-schema needs the option registry; for plain JSON, use json');
-    const names = masters.map(({ name }) => `${NAMESPACE}.${recordNamer()(name)}`);
-    const texts = masters.map(({ type }, i) =>
-      JSON.stringify({ $schema: 'http://json-schema.org/draft-07/schema#', title: names[i], ...jsonSchemaOf(type) }),
-    );
-    saveSchemas(options.save_schema, masters, texts);
-
-    const prefixes: Buffer[] = [];
-    for (const [i, master] of masters.entries()) {
-      prefixes.push(await registry.prefixFor(master, { type: 'JSON', text: texts[i], name: names[i] }));
+    if (options.registry === undefined) {
+      throw new InputError('the format json-schema needs the option registry; for plain JSON, use json');
     }
-    const writers = masters.map(({ type }) => compileJsonWriter(type, '', ''));
+    const plans = await planSchemas(options, context, ({ name, type }) => {
+      const title = `${NAMESPACE}.${recordNamer()(name)}`;
+      const text = JSON.stringify({ $schema: 'http://json-schema.org/draft-07/schema#', title, ...jsonSchemaOf(type) });
+      return { type: 'JSON', text, name: title, write: compileJsonWriter(type, '', '') };
+    });
     return {
       encode({ master, value, source }, out) {
-        out.append(prefixes[master]);
-        writers[master](out, value, source);
+        const { prefix, write } = plans[master];
+        if (prefix) out.append(prefix);
+        write(out, value, source);
       },
       terminatorBytes: 0,
       contentType: 'application/octet-stream',

@@ -6,6 +6,7 @@ import type { EncoderContext } from '../core/encoder.ts';
 import { InputError, messageOf } from '../core/errors.ts';
 import type { MasterInfo } from '../core/event.ts';
 import { flag, text } from '../core/options.ts';
+import { formatDuration } from '../core/units.ts';
 
 const ATTEMPTS = 5;
 const FIRST_WAIT_MS = 250;
@@ -33,7 +34,7 @@ export const registryOptions = z.strictObject({
   auto_register: flag.default(true).meta({ description: 'Register the schema. If false, it must be there already' }),
 });
 
-type RegistryOptions = z.output<typeof registryOptions>;
+export type RegistryOptions = z.output<typeof registryOptions>;
 
 export interface RegistrySchema {
   readonly type: 'AVRO' | 'PROTOBUF' | 'JSON';
@@ -139,17 +140,21 @@ export class Registry {
         const task = `cannot ${register ? 'register' : 'find'} the schema of ${subject} at ${this.#address}`;
         throw new InputError([`${task}: ${cause}`, ...(MENDS[status] ? [MENDS[status]] : [])].join('; '));
       }
-      await this.#clock.sleep(FIRST_WAIT_MS * 2 ** (attempt - 1));
+      await this.#clock.sleep(FIRST_WAIT_MS * 2 ** (attempt - 1), this.#context.signal);
     }
   }
 
   /** Status 0 stands for no reply. A redirect is not followed, since it would turn the request into a GET. */
   async #send(url: string, body: string): Promise<{ status: number; reply: string }> {
+    const stop = this.#context.signal;
+    const limit = AbortSignal.timeout(TIMEOUT_MS);
     try {
-      const signal = AbortSignal.timeout(TIMEOUT_MS);
+      const signal = stop ? AbortSignal.any([stop, limit]) : limit;
       const response = await fetch(url, { method: 'POST', headers: this.#headers, body, redirect: 'manual', signal });
       return { status: response.status, reply: await response.text() };
     } catch (error) {
+      stop?.throwIfAborted();
+      if (limit.aborted) return { status: 0, reply: `no answer in ${formatDuration(TIMEOUT_MS)}` };
       const cause = (error as { cause?: NodeJS.ErrnoException }).cause;
       return { status: 0, reply: cause?.code ?? messageOf(cause ?? error) };
     }

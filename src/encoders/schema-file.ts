@@ -1,18 +1,16 @@
 // What the formats with a schema language share: options for files, and names.
-import { writeFileSync } from 'node:fs';
 import { z } from 'zod';
-import { InputError, show } from '../core/errors.ts';
+import { show } from '../core/errors.ts';
 import type { MasterInfo } from '../core/event.ts';
 import { IDENTIFIERS, type NameRules, nameClaimer, safeNames } from '../core/names.ts';
 import { text } from '../core/options.ts';
 import { suggestion } from '../core/suggest.ts';
-import { describeFileError } from '../core/text.ts';
 import type { FieldType, ObjectType } from '../core/types.ts';
 
 /** The Avro namespace and the Protobuf package of derived schemas. */
 export const NAMESPACE = 'headwater';
 
-const PLACEHOLDER = '{master}';
+export const MASTER_PLACEHOLDER = '{master}';
 
 const OWN_FIELDS = new Map([
   ['eventtime', 'set eventtime: false on the Master'],
@@ -33,27 +31,7 @@ export const schemaFileOptions = z.strictObject({
 
 /** A Master's own path. Its name cannot lead to another folder. */
 export function pathFor(template: string, master: MasterInfo): string {
-  return template.split(PLACEHOLDER).join(master.name.replace(/[/\\]|^\./g, '_'));
-}
-
-/** Writes each Master's schema, if `template` is given. */
-export function saveSchemas(
-  template: string | undefined,
-  masters: readonly MasterInfo[],
-  texts: readonly string[],
-): void {
-  if (template === undefined) return;
-  if (new Set(texts).size > 1 && !template.includes(PLACEHOLDER)) {
-    throw new InputError(`save_schema: there are ${masters.length} Masters, so put ${PLACEHOLDER} into the path`);
-  }
-  for (const [i, master] of masters.entries()) {
-    const path = pathFor(template, master);
-    try {
-      writeFileSync(path, texts[i]);
-    } catch (error) {
-      throw new InputError(`save_schema: cannot write ${path}: ${describeFileError(error)}`);
-    }
-  }
+  return template.split(MASTER_PLACEHOLDER).join(master.name.replace(/[/\\]|^\./g, '_'));
 }
 
 /** Gives distinct names in PascalCase to the records of one schema. No built-in type is spelled that way. */

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { cellText } from '../compiler/writers/csv.ts';
 import { type Column, valueAt } from '../core/columns.ts';
 import { defineFormat } from '../core/encoder.ts';
-import { show } from '../core/errors.ts';
+import { InputError, show } from '../core/errors.ts';
 import type { MasterInfo } from '../core/event.ts';
 import { toJson, toText } from '../core/json.ts';
 import { flag } from '../core/options.ts';
@@ -83,19 +83,33 @@ function literal(value: unknown, { name, type }: Column, dialect: Dialect): stri
 }
 
 interface Table {
+  readonly master: MasterInfo;
   readonly definition: string;
   insert(event: unknown): string;
 }
 
-function tableOf({ topic, type }: MasterInfo, dialect: Dialect): Table {
-  const table = quoteName(topic, dialect);
-  const columns = sqlColumnsOf(type, dialect);
+function tableOf(master: MasterInfo, dialect: Dialect): Table {
+  const table = quoteName(master.topic, dialect);
+  const columns = sqlColumnsOf(master.type, dialect);
   const start = `INSERT INTO ${table} (${columns.map(({ name }) => quoteName(name, dialect)).join(', ')}) VALUES`;
   return {
+    master,
     definition: `${createTableSql(table, columns, dialect)}${SPELLINGS[dialect].tableOptions};\n`,
     insert: (event) =>
       `${start} (${columns.map((column) => literal(valueAt(event, column.path), column, dialect)).join(', ')});\n`,
   };
+}
+
+/** A script would create only the first of two tables with one name. */
+function checkSharedTables(tables: readonly Table[]): void {
+  for (const { master, definition } of tables) {
+    const rival = tables.find((other) => other.master.topic === master.topic && other.definition !== definition);
+    if (!rival) continue;
+    const names = `${show(master.name)} and ${show(rival.master.name)}`;
+    throw new InputError(
+      `the Masters ${names} have different fields, so they cannot share the table ${show(master.topic)}; give each its own topic`,
+    );
+  }
 }
 
 export const sql = defineFormat({
@@ -110,8 +124,9 @@ export const sql = defineFormat({
   carriers: ['documents', 'messages'],
   sameBytesEverywhere: true,
   tolerance: 'values',
-  async create({ dialect, create_table, transaction }, { masters }) {
+  async create({ dialect, create_table, transaction }, { masters, takes }) {
     const tables = masters.map((master) => tableOf(master, dialect));
+    checkSharedTables(tables.filter((_, master) => takes(master)));
     return {
       encode: (event, out) => out.text(tables[event.master].insert(event.value)),
       terminatorBytes: 1,

@@ -70,7 +70,7 @@ function tableDocument(grids: readonly Grid[], master: number | undefined): Docu
       }
       return [Buffer.from(text)];
     },
-    end: () => (shown ? [] : [Buffer.from(grids[master ?? 0].header())]),
+    end: () => (shown || master === undefined ? [] : [Buffer.from(grids[master].header())]),
   };
 }
 

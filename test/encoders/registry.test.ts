@@ -1,13 +1,18 @@
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { INT, objectOf } from '../../src/core/types.ts';
 import { Registry, registryOptions } from '../../src/encoders/registry.ts';
 import { documentOf, messagesOf } from '../support/encoding.ts';
-import { MASTERS } from '../support/events.ts';
+import { MASTERS, masterNamed } from '../support/events.ts';
 import { startFakeRegistry } from '../support/fake-registry.ts';
 import { startHttpServer } from '../support/http-server.ts';
 import { folderWith, ownAvro, ownProto } from '../support/own-schemas.ts';
+import { scratchFolder } from '../support/sink-contract.ts';
+import { openSinks, until } from '../support/sink-harness.ts';
+import { scriptedSink } from '../support/sink-scripted.ts';
 
 const TYPE = objectOf({ n: INT });
 const PREFIX = '0000010203';
@@ -96,4 +101,33 @@ test('options that would have no effect are refused', async () => {
   await expect(messagesOf('avro', TYPE, [], { subject: 'x' })).rejects.toThrow('subject is set, and registry is not');
   await expect(messagesOf('avro', TYPE, [], { registry: 'registry' })).rejects.toThrow('expected a URL');
   await expect(messagesOf('json-schema', TYPE, [])).rejects.toThrow('needs the option registry');
+});
+
+test.each(['avro', 'protobuf', 'json-schema'])(
+  '%s is saved and registered only for the Masters taken',
+  async (format) => {
+    const { url, subjects } = await startFakeRegistry();
+    const masters = [masterNamed('other', { type: INT }), masterNamed('orders')];
+    const path = join(scratchFolder(), 'new', 'schema');
+    const query = `format=${format}&master=orders&registry=${url}&save_schema=${path}`;
+    const run = await openSinks(`a?${query}`, { masters, types: [scriptedSink('a')] });
+    await run.send(3, { change: () => ({ master: 1 }) });
+    expect(await run.close()).toMatchObject({ delivered: 3 });
+    expect([...subjects].flatMap(([name, [{ schema }]]) => [name, schema])).toEqual([
+      'orders-value',
+      readFileSync(path, 'utf8'),
+    ]);
+  },
+);
+
+test('a stop ends the wait for a silent registry', async () => {
+  const server = await startHttpServer(() => new Promise(() => {}));
+  const stop = new AbortController();
+  const opening = openSinks(`a?format=avro&registry=${server.url}`, {
+    types: [scriptedSink('a')],
+    signal: stop.signal,
+  });
+  await until(() => server.connections > 0);
+  stop.abort(new Error('stopped'));
+  await expect(opening).rejects.toBe(stop.signal.reason);
 });

@@ -5,6 +5,8 @@ import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { INT } from '../../src/core/types.ts';
+import { formats } from '../../src/encoders/index.ts';
 import { masterNamed, numberedValues } from '../support/events.ts';
 import { FakeClock } from '../support/fake-clock.ts';
 import { scratchFolder, sinkContract } from '../support/sink-contract.ts';
@@ -177,6 +179,19 @@ describe('several Masters', () => {
     expect(files['data_odd_0.csv.gz']).toMatch(/^n,text\n1,.*\n3,/);
     expect(status.delivered).toBe(41);
   });
+
+  test('cannot share an SQL table unless their fields are equal', async () => {
+    const masters = [masterNamed('a'), masterNamed('b', { topic: 'a', type: INT })];
+    await expect(write('all.sql', 0, { masters })).rejects.toThrow('"a" and "b" have different fields');
+    expect((await write('all.sql?master=a', 1, { masters })).status.delivered).toBe(1);
+  });
+
+  test.each(formats.filter(({ carriers }) => carriers.includes('documents')))(
+    'may be none, in $name',
+    async ({ name }) => {
+      expect((await write(`a?format=${name}`, 0, { masters: [] })).status.state).toBe('closed');
+    },
+  );
 
   test('get a file each in a folder, under names that stay inside it', async () => {
     const masters = [masterNamed('../up'), masterNamed('A'), masterNamed('a')];

@@ -47,6 +47,16 @@ test.each([
   expect(server.requests[0].headers['content-type']).toBe(type);
 });
 
+test('a batch in a format without tombstones counts them as dropped', async () => {
+  const server = await startHttpServer();
+  const change = (n) => (n === 2 ? { tombstone: true, value: null } : {});
+  expect(await sendTo(`${server.url}?batch_size=9&format=json`, 3, { change })).toMatchObject({
+    delivered: 2,
+    dropped: 1,
+  });
+  expect(JSON.parse(server.requests[0].body)).toEqual(numberedValues(2));
+});
+
 test('keeps a batch within max_request_size', async () => {
   const server = await startHttpServer();
   expect(await sendTo(`${server.url}?batch_size=100&max_request_size=200`, 50)).toMatchObject({ delivered: 50 });

@@ -17,6 +17,7 @@ async function open(name, subject, options, carrier) {
   const encoder = await format.create(format.options.parse(options), {
     masters,
     carrier,
+    takes: () => true,
     topicOf: ({ topic }) => topic,
   });
   const builder = new BatchBuilder(encoder, { keys: false, values: false, masters: masters.map(() => true) });

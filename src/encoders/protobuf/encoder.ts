@@ -1,12 +1,12 @@
 import type { z } from 'zod';
 import { ByteWriter } from '../../core/byte-writer.ts';
 import type { Encoder, EncoderContext } from '../../core/encoder.ts';
-import { InputError, Problems } from '../../core/errors.ts';
+import { InputError } from '../../core/errors.ts';
 import type { MasterInfo } from '../../core/event.ts';
 import { writeEvent, writeZigzag } from '../binary.ts';
 import { framedDocument } from '../framing.ts';
-import { Registry } from '../registry.ts';
-import { pathFor, saveSchemas } from '../schema-file.ts';
+import { pathFor } from '../schema-file.ts';
+import { planSchemas } from '../schema-plan.ts';
 import { deriveProto } from './derive.ts';
 import { fitProto, sized } from './fit.ts';
 import type { protobufOptions } from './index.ts';
@@ -14,16 +14,13 @@ import type { ProtoSchema } from './model.ts';
 
 type Options = z.output<typeof protobufOptions>;
 
-async function schemasOf(
-  { schema_file, message_type }: Options,
-  masters: readonly MasterInfo[],
-): Promise<ProtoSchema[]> {
+async function schemaSource({ schema_file, message_type }: Options): Promise<(master: MasterInfo) => ProtoSchema> {
   if (schema_file === undefined) {
     if (message_type !== undefined) throw new InputError('message_type is set, and schema_file is not');
-    return masters.map(deriveProto);
+    return deriveProto;
   }
   const { readProto } = await import('./read.ts');
-  return masters.map((master) => readProto(pathFor(schema_file, master), message_type, master.name));
+  return (master) => readProto(pathFor(schema_file, master), message_type, master.name);
 }
 
 /** After the schema's id, Confluent's format says which of its messages this is. The first is a single 0. */
@@ -35,32 +32,18 @@ function withIndexes(prefix: Buffer, indexes: readonly number[]): Buffer {
 }
 
 export async function createProtobufEncoder(options: Options, context: EncoderContext): Promise<Encoder> {
-  const { masters } = context;
-  const isFile = context.carrier !== 'messages';
-  const registry = Registry.of(options, context);
-  const schemas = await schemasOf(options, masters);
-
-  const problems = new Problems();
-  const writers = masters.flatMap(({ type, name }, i) => {
-    const write = problems.attempt(() => fitProto(schemas[i].message, type, name), { file: schemas[i].file });
-    return write && isFile ? sized(write) : (write ?? []);
+  const schemaOf = await schemaSource(options);
+  const plans = await planSchemas(options, context, (master, problems) => {
+    const schema = schemaOf(master);
+    const write = problems.attempt(() => fitProto(schema.message, master.type, master.name), { file: schema.file });
+    return write && { ...schema, write: context.carrier === 'messages' ? write : sized(write) };
   });
-  problems.throwIfAny();
-  saveSchemas(
-    options.save_schema,
-    masters,
-    schemas.map(({ text }) => text),
-  );
-
-  const prefixes: (Buffer | undefined)[] = [];
-  for (const [i, master] of masters.entries()) {
-    prefixes.push(registry && withIndexes(await registry.prefixFor(master, schemas[i]), schemas[i].indexes));
-  }
+  const prefixes = plans.map(({ prefix, indexes }) => prefix && withIndexes(prefix, indexes));
   return {
     encode({ master, value }, out) {
       const prefix = prefixes[master];
       if (prefix) out.append(prefix);
-      writeEvent(writers[master], out, value);
+      writeEvent(plans[master].write, out, value);
     },
     terminatorBytes: 0,
     contentType: 'application/x-protobuf',

@@ -1,6 +1,6 @@
 import type { Batch } from '../../core/batch.ts';
 import { messageOf, show } from '../../core/errors.ts';
-import { type Receipt, type Sink, type SinkContext, SinkError } from '../../core/sink.ts';
+import { mastersOf, type Receipt, type Sink, type SinkContext, SinkError } from '../../core/sink.ts';
 import type { Dialect } from '../../core/sql.ts';
 import { codeOf } from '../network.ts';
 import { type ExistingColumn, mismatchesOf } from './existing-table.ts';
@@ -52,8 +52,9 @@ export class DatabaseSink implements Sink {
   readonly #database: Database;
   readonly #options: TableOptions;
   readonly #context: SinkContext;
-  /** By Master. */
-  #tables: readonly Table[] = [];
+  /** Those of the Masters that the sink takes, in their order. */
+  readonly #tables: Table[] = [];
+  readonly #tablesByMaster: Table[] = [];
   readonly #ready = new Set<Table>();
 
   constructor(database: Database, options: TableOptions, context: SinkContext) {
@@ -63,15 +64,17 @@ export class DatabaseSink implements Sink {
     this.#plan();
   }
 
+  /** A reload may add Masters. */
   #plan(): void {
-    const masters = this.#context.masters();
-    const known = this.#tables;
-    if (masters.length === known.length) return;
-    const added = planTables(this.#options, masters, this.#database.dialect).slice(known.length);
-    this.#tables = [...known, ...added];
-    for (const { name, keyed } of masters.slice(known.length)) {
-      if (this.#options.mode === 'upsert' && !keyed) {
-        this.#context.log.warn(`${show(name)} has no key, so its rows are appended`, { sink: this.#context.name });
+    const indexes = mastersOf(this.#context);
+    if (indexes.length === this.#tables.length) return;
+    const masters = indexes.map((index) => this.#context.masters()[index]);
+    const tables = planTables(this.#options, masters, this.#database.dialect);
+    for (let i = this.#tables.length; i < tables.length; i++) {
+      this.#tables.push(tables[i]);
+      this.#tablesByMaster[indexes[i]] = tables[i];
+      if (this.#options.mode === 'upsert' && !masters[i].keyed) {
+        this.#context.log.warn(`${show(masters[i].name)} has no key, so its rows are appended`);
       }
     }
   }
@@ -108,7 +111,7 @@ export class DatabaseSink implements Sink {
       await this.#prepareTables();
       const changes: Change[] = [];
       for (const index of receipt.pending()) {
-        const change = changeOf(batch, index, this.#tables[batch.masters[index]]);
+        const change = changeOf(batch, index, this.#tablesByMaster[batch.masters[index]]);
         if (typeof change === 'string') receipt.fail(`${this.#database.label}: ${change}`, index);
         else changes.push(change);
       }

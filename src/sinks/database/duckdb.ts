@@ -11,7 +11,7 @@ import { type Database, DatabaseSink, loadDriver, NEEDS_UNIQUE_KEY } from './dat
 import type { ExistingColumn } from './existing-table.ts';
 import type { Cell, Row, TableChanges } from './rows.ts';
 import { createSql, type Stage, stageFor } from './statements.ts';
-import { type Table, tableNameOf, tableOptions } from './tables.ts';
+import { type Table, tableOptions } from './tables.ts';
 
 const options = z.strictObject({
   path: databasePath,
@@ -153,6 +153,5 @@ export const duckdb = defineSink({
   carrier: 'rows',
   options,
   fromUrl: pathFromUrl,
-  topicOf: tableNameOf,
   create: (settings, context) => new DatabaseSink(new DuckDatabase(settings), settings, context),
 });

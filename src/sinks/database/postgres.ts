@@ -9,7 +9,7 @@ import { copyData } from './postgres-copy.ts';
 import { type PostgresOptions, postgresFromUrl, postgresOptions } from './postgres-options.ts';
 import type { Row, TableChanges } from './rows.ts';
 import { columnList, createSql, type Stage, stageFor } from './statements.ts';
-import { type Table, tableNameOf } from './tables.ts';
+import type { Table } from './tables.ts';
 
 const DIALECT = 'postgresql';
 
@@ -106,9 +106,7 @@ class PostgresDatabase implements Database {
     const data = copyData(table, rows, () => {
       if (this.#warnedOfNul) return;
       this.#warnedOfNul = true;
-      this.#context.log.warn('PostgreSQL cannot store the character NUL; it is stored as U+FFFD', {
-        sink: this.#context.name,
-      });
+      this.#context.log.warn('PostgreSQL cannot store the character NUL; it is stored as U+FFFD');
     });
     return this.#connection.copy(`COPY ${target} (${columnList(table, DIALECT)}) FROM STDIN`, data);
   }
@@ -150,6 +148,5 @@ export const postgres = defineSink({
   options: postgresOptions,
   spellings: { dbname: 'database', username: 'user' },
   fromUrl: postgresFromUrl,
-  topicOf: tableNameOf,
   create: (options, context) => new DatabaseSink(new PostgresDatabase(options, context), options, context),
 });

@@ -11,7 +11,7 @@ import { type Database, DatabaseSink, loadDriver, NEEDS_UNIQUE_KEY } from './dat
 import type { ExistingColumn } from './existing-table.ts';
 import type { Cell, TableChanges } from './rows.ts';
 import { createSql, deleteSql, insertSql } from './statements.ts';
-import { type Table, tableNameOf, tableOptions } from './tables.ts';
+import { type Table, tableOptions } from './tables.ts';
 
 /** The driver waits for a lock on the event loop, so it waits briefly and delivery tries again. */
 const BUSY_TIMEOUT_MS = 50;
@@ -116,6 +116,5 @@ export const sqlite = defineSink({
   carrier: 'rows',
   options: z.strictObject({ path: databasePath, ...tableOptions }),
   fromUrl: pathFromUrl,
-  topicOf: tableNameOf,
   create: (options, context) => new DatabaseSink(new SqliteDatabase(options.path), options, context),
 });

@@ -37,7 +37,7 @@ export interface Table {
   readonly key: readonly number[];
 }
 
-export function tableNameOf({ table }: TableOptions, master: MasterInfo): string {
+function tableNameOf({ table }: TableOptions, master: MasterInfo): string {
   return table?.split(MASTER).join(master.name) ?? master.topic;
 }
 

@@ -7,9 +7,6 @@ import type { Target } from './store.ts';
 /** A piece of work that is done again after a retryable error. What must happen only once happens between steps. */
 export type Step = (signal: AbortSignal) => Promise<void>;
 
-/** A format without encoded bytes shows its size only as it writes, so it is given this many events at a time. */
-const VALUES_AT_ONCE = 4096;
-
 interface DocumentSettings {
   readonly encoder: Encoder;
   /** The Masters whose events it is for. */
@@ -55,9 +52,8 @@ export class OpenDocument {
 
   /** Where the next piece from `start` ends. It is empty if the next event belongs in another document. */
   endOfPiece(batch: Batch, start: number): number {
-    const { encoder, maxRecords, maxBytes } = this.#settings;
+    const { maxRecords, maxBytes } = this.#settings;
     const end = Math.min(batch.count, start + maxRecords - this.#records);
-    if (encoder.needsValues) return Math.min(end, start + VALUES_AT_ONCE);
     const fitting = endWithin(batch, start, end, maxBytes - this.#bytes);
     if (fitting === start && this.#records > 0) return start;
     return Math.max(start + 1, endWithin(batch, start, fitting, this.target.pieceBytes ?? maxBytes));
@@ -67,9 +63,7 @@ export class OpenDocument {
     const { batch } = share;
     const chunks = this.#writer.append(batch, start, end);
     this.#records += end - start;
-    this.#bytes += this.#settings.encoder.needsValues
-      ? chunks.reduce((sum, chunk) => sum + chunk.length, 0)
-      : batch.offsets[end] - batch.offsets[start];
+    this.#bytes += batch.offsets[end] - batch.offsets[start];
     yield* this.#send(chunks, false);
     if (this.#deliversEarly) settle(share.claim(start, end), 'deliver');
     else this.#held.push(share.claim(start, end));

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Batch } from '../../core/batch.ts';
+import { type Batch, isUnwritten } from '../../core/batch.ts';
 import { groupBy } from '../../core/collections.ts';
 import { InputError, show } from '../../core/errors.ts';
 import type { Headers } from '../../core/event.ts';
@@ -129,6 +129,7 @@ class WebhookSink implements Sink {
     const { encoder, format } = this.#context;
     const bytesOf = ({ index }: Message): number => batch.offsets[index + 1] - batch.offsets[index];
     const limits = { count: batch_size, bytes: max_request_size, bytesOf };
+    for (const index of receipt.pending()) if (isUnwritten(batch, index)) receipt.drop(index);
     const byMaster = groupBy(pendingMessages(batch, receipt), ({ master }) =>
       format.oneMasterPerDocument ? master : undefined,
     );
