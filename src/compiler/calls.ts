@@ -18,7 +18,7 @@ import type { Argument, Builtin, Parameter } from '../generators/builtin.ts';
 import { type Code, joinCode, js } from './code.ts';
 import { type Env, NO_STATE_HERE, Site } from './context.ts';
 import { Frame } from './frame.ts';
-import { toList, toNumber, toTime } from './runtime.ts';
+import { countedText, toList, toNumber, toTime } from './runtime.ts';
 import type { Unit, Value } from './unit.ts';
 
 /** An argument as `bind` sees it, and as the generated call passes it. */
@@ -96,6 +96,11 @@ function passAll(builtin: Builtin, args: readonly Value[], unit: Unit): Passed[]
   return Array.from({ length }, (_, i) => pass(params[Math.min(i, params.length - 1)], args[i], unit));
 }
 
+function countingText(code: Code, unit: Unit): Code {
+  unit.shared('characters', () => js`(f.characters = 0)`);
+  return js`${unit.use(countedText)}(${code}, f)`;
+}
+
 function bindAndCall(builtin: Builtin, args: readonly Value[], env: Env): Value {
   const { unit } = env;
   const passed = passAll(builtin, args, unit);
@@ -117,7 +122,8 @@ function bindAndCall(builtin: Builtin, args: readonly Value[], env: Env): Value 
     return convert ? js`${unit.use(convert)}(${held})` : held;
   });
   const random = builtin.pure ? js`null` : site.random();
-  const call = site.withCells(js`${unit.use(bound.draw)}(${joinCode([random, js`f`, ...codes], js`, `)})`);
+  const drawn = site.withCells(js`${unit.use(bound.draw)}(${joinCode([random, js`f`, ...codes], js`, `)})`);
+  const call = isText(bound.type) ? countingText(drawn, unit) : drawn;
   if (nullTests.length === 0) return { code: call, type: bound.type, traits: bound };
   if (passed.some(({ passesNullOn }, i) => passesNullOn && args[i].type.kind === 'null'))
     return { code: js`null`, type: NULL };

@@ -2,6 +2,7 @@ import { InputError, type Place, show } from '../core/errors.ts';
 import { toText } from '../core/json.ts';
 import { closest, suggestion } from '../core/suggest.ts';
 import { type DataType, FLOAT, INT, orNull } from '../core/types.ts';
+import { SPECIAL_FORMS } from '../generators/builtin.ts';
 import { fakerBuiltin } from '../generators/faker/index.ts';
 import type { Expression, ExpressionOf } from '../schema/expression.ts';
 import type { Provider } from '../schema/model.ts';
@@ -22,9 +23,6 @@ import {
   textCode,
   unknownField,
 } from './values.ts';
-
-/** Functions that the compiler itself provides, because they need more than their arguments' values. */
-export const SPECIAL_FORMS: readonly string[] = ['when', 'ref', 'row', 'recent', 'rowCount'];
 
 const VARIABLES = ['$source', '$prev', '$parent', '$this', '$index', '$seq', '$item', '$time', '$elapsed'];
 

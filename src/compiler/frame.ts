@@ -17,6 +17,8 @@ export class Frame implements Moment {
   element = 0;
   /** How many array elements this call has made so far, where only the run can tell. */
   elements = 0;
+  /** How much text the functions of this call have made so far. */
+  characters = 0;
   sourceRow: unknown = null;
   prev: unknown = null;
   parent: unknown = null;

@@ -3,12 +3,12 @@ import { InputError, type Place, type Problem, Problems } from '../core/errors.t
 import { type Key, keyOf } from '../core/random.ts';
 import { suggestion } from '../core/suggest.ts';
 import type { Builtin } from '../generators/builtin.ts';
+import { SPECIAL_FORMS } from '../generators/builtin.ts';
 import { normalizeLocale } from '../generators/faker/index.ts';
 import { builtins } from '../generators/index.ts';
 import { constant } from '../schema/expression.ts';
 import type { MasterDefinition, Named, Provider, RecordDefinition, RefDefinition, Schema } from '../schema/model.ts';
 import type { RecordContext, Surroundings, Target } from './context.ts';
-import { SPECIAL_FORMS } from './expressions.ts';
 import { Master } from './master.ts';
 import { Pool } from './pool.ts';
 import { MasterState } from './state.ts';

@@ -49,6 +49,17 @@ export function checkedText(text: string): string {
   return text;
 }
 
+/** Many texts, each within its own limit, could together fill the heap. */
+const MAX_EVENT_TEXT = 4 * MAX_TEXT_LENGTH;
+
+export function countedText(text: string | null, frame: Frame): string | null {
+  if (text !== null) frame.characters += text.length;
+  if (frame.characters > MAX_EVENT_TEXT) {
+    throw new InputError(`this event has made over ${MAX_EVENT_TEXT} characters; ask for fewer or shorter texts`);
+  }
+  return text;
+}
+
 /** The length of an array whose count is an expression. */
 export function checkedCount(value: unknown, frame: Frame, weight: number): number {
   const count = Math.max(0, Math.floor(toNumber(value)) || 0);

@@ -10,14 +10,15 @@ import type { Environment } from './sink-fibber.ts';
 const MINUTE_MS = 60_000;
 const MAX_WORKERS = 256;
 
-const aboveZero = (ms: number | undefined): number | undefined => (ms ? ms : undefined);
-export const interval = parsed('milliseconds above 0, or a duration such as 2s', (value) =>
-  aboveZero(parseDuration(value)),
+const within = (least: number, most: number, value = Number.NaN): number | undefined =>
+  value >= least && value <= most ? value : undefined;
+// A live change waits for the millisecond under way, so a faster pace than these would leave no way to slow it again.
+export const interval = parsed('milliseconds from 0.001, or a duration such as 2s', (value) =>
+  within(0.001, Number.POSITIVE_INFINITY, parseDuration(value)),
 );
-export const rate = parsed('events a second, above 0, or max', (value) => {
-  if (value === 'max') return value;
-  return Number(value) > 0 && Number.isFinite(Number(value)) ? Number(value) : undefined;
-});
+export const rate = parsed('events a second, from 0.000001 to 1000000000, or max', (value) =>
+  value === 'max' ? value : within(1e-6, 1e9, Number(value)),
+);
 const port = parsed('a port from 0 to 65535, or off', (value) => {
   if (String(value).toLowerCase() === 'off') return 'off' as const;
   return /^\d{1,5}$/.test(String(value)) && Number(value) <= 65_535 ? Number(value) : undefined;

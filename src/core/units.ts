@@ -13,17 +13,21 @@ function bareNumber(value: unknown): number | undefined {
   return typeof number === 'number' && Number.isFinite(number) && number >= 0 ? number : undefined;
 }
 
+/** Longer than any span between two times, and still exact as a number. */
+const LONGEST_MS = 1e15;
+const unlessEndless = (ms: number): number | undefined => (ms <= LONGEST_MS ? ms : undefined);
+
 /** Milliseconds from `500ms`, `2s`, `1h30m` or `7d`. A bare number counts in units of `bareUnitMs`. */
 export function parseDuration(value: unknown, bareUnitMs = 1): number | undefined {
   const bare = bareNumber(value);
-  if (bare !== undefined) return bare * bareUnitMs;
+  if (bare !== undefined) return unlessEndless(bare * bareUnitMs);
   if (typeof value !== 'string' || value.trim() === '' || value.length > 64) return undefined;
   let total = 0;
   const rest = value.trim().replace(DURATION_PART, (_part, amount: string, unit: string) => {
     total += Number(amount) * MS_PER_UNIT[unit.toLowerCase()];
     return '';
   });
-  return rest === '' && Number.isFinite(total) ? total : undefined;
+  return rest === '' ? unlessEndless(total) : undefined;
 }
 
 /** Milliseconds in the largest unit that divides them. */

@@ -84,6 +84,9 @@ export interface Parameter {
   readonly rest?: boolean;
 }
 
+/** Functions that the compiler itself provides, because they need more than their arguments' values. */
+export const SPECIAL_FORMS: readonly string[] = ['when', 'ref', 'row', 'recent', 'rowCount'];
+
 /** The one declaration of a function: it gives the checks, the code and the reference page. */
 export interface Builtin {
   readonly name: string;

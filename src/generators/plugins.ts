@@ -8,7 +8,7 @@ import { InputError, messageOf, Problems, show } from '../core/errors.ts';
 import type { Random } from '../core/random.ts';
 import { suggestion } from '../core/suggest.ts';
 import { ANY, arrayOf, type DataType, objectOf, orNull } from '../core/types.ts';
-import type { Builtin, Moment } from './builtin.ts';
+import { type Builtin, type Moment, SPECIAL_FORMS } from './builtin.ts';
 import { pickComputed } from './choice.ts';
 import { conform } from './conform.ts';
 import { builtins } from './index.ts';
@@ -32,8 +32,6 @@ interface PluginContext {
 type PluginFunction = ((this: PluginContext, ...args: unknown[]) => unknown) & { returns?: unknown };
 
 const KINDS = ['boolean', 'int', 'int64', 'float', 'string', 'timestamp', 'date', 'bytes', 'any'] as const;
-/** Functions that the compiler provides itself. */
-const SPECIAL_FORMS = ['when', 'ref', 'row'];
 
 function declaredType(declared: unknown): DataType {
   if (Array.isArray(declared) && declared.length === 1) return arrayOf(declaredType(declared[0]));

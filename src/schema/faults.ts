@@ -139,7 +139,7 @@ export function readFault(node: Node, problems: Problems): Fault | undefined {
   const taken: readonly string[] = [...COMMON_KEYS, ...KIND_KEYS[kind]];
   for (const [key, { keyPlace }] of node.entries) {
     if (Object.hasOwn(faultKeys.shape, key) && !taken.includes(key)) {
-      problems.add(`a ${kind} fault takes no "${key}"; it takes ${taken.slice(1).join(', ')}`, keyPlace);
+      problems.add(`the ${kind} fault takes no "${key}"; it takes ${taken.slice(1).join(', ')}`, keyPlace);
     }
   }
   const { record, field, magnitude, value, to, copies, kinds } = keys;

@@ -73,6 +73,11 @@ describe('expressions', () => {
   test('an array whose count is an expression has a limit too', () => {
     expect(() => column({ count: '1e9 + $index', value: 1 })).toThrow('past 1000000 values');
   });
+
+  test('the texts of one event have a limit together, which starts afresh at each event', () => {
+    expect(() => column({ count: 100, value: 'filler(1000000)' })).toThrow('over 67108864 characters');
+    expect(column({ count: 40, value: 'filler(1000000)' }, 3).map((texts) => texts.length)).toEqual([40, 40, 40]);
+  });
 });
 
 describe('the host is out of reach', () => {

@@ -73,7 +73,7 @@ test.each([
     '3:12: unknown fault kind "spkie"; did you mean "spike"?',
   ],
   ['Master: {schema: {a: 1}}\nfaults:\n  - {kind: drop}', 'needs a "chance", or a window'],
-  ['Master: {schema: {a: 1}}\nfaults:\n  - {kind: drop, chance: 1, by: 3}', 'a drop fault takes no "by"'],
+  ['Master: {schema: {a: 1}}\nfaults:\n  - {kind: drop, chance: 1, by: 3}', 'the drop fault takes no "by"'],
   [
     'Master: {schema: {a: uuid()}}\nfaults:\n  - {kind: spike, field: a, chance: 1}',
     'cannot change "a", which is of type string',

@@ -44,7 +44,7 @@ export function pathAt(node: Node, place: Place): string[] {
 /** The key that a message about flat settings begins with or quotes, or else the one whose value it quotes. */
 export function keyInMessage(message: string, given: Readonly<Record<string, unknown>>): string | undefined {
   const named =
-    /^(?:unknown key "([^"]+)"|"(\w+)" |(?:this fault has no|a \w+ fault takes no) "(\w+)"|([\w.]+)(?:: | is missing))/;
+    /^(?:unknown key "([^"]+)"|"(\w+)" |(?:this fault has no|the \w+ fault takes no) "(\w+)"|([\w.]+)(?:: | is missing))/;
   const word = /"([^"]+)"/.exec(message)?.[1];
   const quoted = ([, value]: [string, unknown]): boolean =>
     word !== undefined && typeof value === 'string' && value.includes(word);
