@@ -5,7 +5,7 @@ import { type Imported, importSchema, type SchemaInput } from '../importers/inde
 import { hasPrompt } from '../schema/providers.ts';
 import type { LlmSettings } from './llm/chat.ts';
 
-export interface LoadOptions extends ImportOptions, LlmSettings {
+interface LoadOptions extends ImportOptions, LlmSettings {
   /** The path of a sample. If the input is this path, its schema is inferred. */
   readonly example?: string;
 }

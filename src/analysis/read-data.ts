@@ -14,9 +14,9 @@ export interface ReadDataOptions extends ReadOptions {
   readonly stdin?: Bytes;
 }
 
-export type DataFormat = 'csv' | 'json' | 'parquet';
+type DataFormat = 'csv' | 'json' | 'parquet';
 
-export interface DataChunk {
+interface DataChunk {
   /** At least one. */
   readonly values: unknown[];
   /** The line on which each value starts, or its row number in a Parquet file; from 1. */

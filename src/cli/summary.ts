@@ -9,7 +9,7 @@ import type { Outcome } from '../daemon.ts';
 import { EXIT } from './command.ts';
 import type { Terminal } from './terminal.ts';
 
-export const grouped = (count: number): string => String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');
+const grouped = (count: number): string => String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');
 
 const BAR_WIDTH = 20;
 

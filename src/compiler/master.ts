@@ -31,7 +31,7 @@ import { fieldNames, membersOf, memberValue, objectValue, unlessNull } from './v
 /** How often the fields are compiled again for the type of `$prev` to settle. */
 const MAX_PASSES = 8;
 
-export interface MasterSetting {
+interface MasterSetting {
   readonly surroundings: Surroundings;
   readonly key: Key;
   readonly locales: readonly string[];

@@ -14,8 +14,8 @@ import { Pool } from './pool.ts';
 import { MasterState } from './state.ts';
 
 /** How many expression parts may be compiled, with providers expanded. */
-export const MAX_COMPILED_PARTS = 500_000;
-export const MAX_MASTERS = 1000;
+const MAX_COMPILED_PARTS = 500_000;
+const MAX_MASTERS = 1000;
 
 /** All that decides a run's events, besides the schema and the pace. */
 export interface CompileOptions {
@@ -235,7 +235,7 @@ class Compilation implements Surroundings {
   }
 }
 
-export interface Extras {
+interface Extras {
   /** Functions from `--plugin`. */
   readonly plugins?: readonly Builtin[];
   /** By Master name. Passing the same map to a later compilation lets sources keep their state. */

@@ -3,7 +3,7 @@ import { InputError } from '../core/errors.ts';
 import { toJson } from '../core/json.ts';
 
 /** How many values one `unique` field may have to remember. */
-export const MAX_REMEMBERED = 5_000_000;
+const MAX_REMEMBERED = 5_000_000;
 
 /** With n values taken and one left, 20 n draws miss it once in 500 million times. */
 const drawsBeforeGivingUp = (taken: number): number => Math.min(1000 + 20 * taken, 2_000_000);

@@ -26,7 +26,7 @@ const FIBBER_FILE_KEYS: Readonly<Record<string, string>> = {
   s3BucketName: 'bucket',
 };
 
-export interface ConfigReading extends SinkReading {
+interface ConfigReading extends SinkReading {
   /** The values of `${NAME}`. It is not used for what arrives over the network. */
   readonly env?: Environment;
 }

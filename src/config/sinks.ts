@@ -10,7 +10,7 @@ import { sinksFromFile } from './sink-file.ts';
 import { checkSink, type SinkDefaults, settingsAt } from './sink-spec.ts';
 import { sinkFromUrl } from './sink-url.ts';
 
-export interface SinkSources {
+interface SinkSources {
   /** Each `--to`. */
   readonly urls?: readonly string[];
   /** `--out`: a path as it is, with no query, or `-` for stdout. */

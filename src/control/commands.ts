@@ -21,7 +21,7 @@ import {
   sourceCounts,
 } from './status.ts';
 
-export const MAX_LISTED_SOURCES = 10_000;
+const MAX_LISTED_SOURCES = 10_000;
 
 /** The members of a reply, beside `ok`; or a bare number. */
 export type Reply = Readonly<Record<string, unknown>> | number;

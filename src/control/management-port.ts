@@ -8,8 +8,8 @@ import { parseCommand, splitWords, usageOf } from './command-line.ts';
 import { commands, execute, type Reply } from './commands.ts';
 import type { Controls } from './controls.ts';
 
-export const MAX_LINE_LENGTH = 65_536;
-export const MAX_CONNECTIONS = 64;
+const MAX_LINE_LENGTH = 65_536;
+const MAX_CONNECTIONS = 64;
 const MAX_WRONG_TOKENS = 3;
 
 /** A request line or a header. A web page can make a browser send these, followed by a command as the body. */

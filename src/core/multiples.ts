@@ -9,7 +9,7 @@ const MOST_SCANNED = 20_000;
 const MOST_LISTED = 1000;
 const REDRAWS = 64;
 
-export interface MultipleRules {
+interface MultipleRules {
   /** At least one, each above 0. */
   readonly of: readonly number[];
   readonly notOf: readonly number[];
@@ -19,7 +19,7 @@ export interface MultipleRules {
   readonly max: number;
 }
 
-export interface Multiples {
+interface Multiples {
   /** The decimal places that they need. */
   readonly places: number;
   /** The least of them, in order: all, if they are few. */

@@ -2,9 +2,9 @@ import { readFileSync, statSync } from 'node:fs';
 import { InputError, messageOf, type Place } from './errors.ts';
 
 /** The most that is read of a schema or a settings file. */
-export const MAX_TEXT_FILE_BYTES = 16 * 2 ** 20;
+const MAX_TEXT_FILE_BYTES = 16 * 2 ** 20;
 
-export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
+type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
 
 /** The encoding that a file's first bytes show: a byte-order mark, or the zero bytes of UTF-16. */
 export function detectEncoding([first, second]: Uint8Array): Encoding {

@@ -15,7 +15,7 @@ import { type Entry, MAX_NESTING, type Node, type ScalarNode } from './document.
 import { InputError, type Place } from './errors.ts';
 
 /** How many values a document may hold once its aliases are expanded. */
-export const MAX_YAML_VALUES = 2_000_000;
+const MAX_YAML_VALUES = 2_000_000;
 
 const QUOTE_HINT = 'if this is an expression or text with ": ", "," or braces in it, put it in quotes';
 const HINTS: Readonly<Record<string, string>> = {

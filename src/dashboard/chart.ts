@@ -10,14 +10,14 @@ const FONT_PX = 11;
 const FONT_FAMILY = 'Inter, system-ui, sans-serif';
 const SHORTEST_SPAN_MS = 20_000;
 
-export interface Line {
+interface Line {
   readonly label: string;
   readonly colour: keyof Palette;
   readonly dashed?: boolean;
 }
 
 /** A diamond at a value, or a rule from top to bottom where there is none. */
-export interface Marker {
+interface Marker {
   readonly time: number;
   readonly value: number | null;
   readonly label: string;

@@ -30,7 +30,7 @@ export function prepare(canvas: HTMLCanvasElement, width: number, height: number
   return context;
 }
 
-export interface Square {
+interface Square {
   readonly x: number;
   readonly y: number;
   readonly side: number;

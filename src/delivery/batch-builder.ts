@@ -17,7 +17,7 @@ const WEIGH_ONE_IN = 64;
 const HEADERS_BYTES = 256;
 
 /** What the sinks that share an encoding need of each event, besides its bytes. */
-export interface Needs {
+interface Needs {
   readonly keys: boolean;
   readonly values: boolean;
   /** By Master: whether any of them takes its events. */

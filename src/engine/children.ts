@@ -6,7 +6,7 @@ import { Heap } from './heap.ts';
 import type { Producer } from './producer.ts';
 
 /** How many children of one Master may wait for their time. */
-export const MAX_WAITING_CHILDREN = 5_000_000;
+const MAX_WAITING_CHILDREN = 5_000_000;
 
 /** A child that is yet to be built. */
 export interface Child {

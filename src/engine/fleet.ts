@@ -9,7 +9,7 @@ export type SourceState = (typeof SOURCE_STATES)[number];
 export const RUNNING = 0;
 export const STOPPED = 1;
 export const FAILED = 2;
-export const ENDED = 3;
+const ENDED = 3;
 
 export interface FleetListener {
   /** The source has begun to run, or has ceased to. */

@@ -1,10 +1,10 @@
 import { InputError } from '../core/errors.ts';
 import { pairwiseRows } from './pairwise.ts';
 
-export type CoverageKind = 'pairwise' | 'all' | 'each';
+type CoverageKind = 'pairwise' | 'all' | 'each';
 
 /** Which value each factor takes in each row. */
-export interface CoveragePlan {
+interface CoveragePlan {
   readonly rows: number;
   /** An index below the factor's size. Rows past the last start the plan again. */
   choice(row: number, factor: number): number;

@@ -11,7 +11,7 @@ export interface Point {
   readonly lon: number;
 }
 
-export interface Position extends Point {
+interface Position extends Point {
   /** Degrees clockwise from north. */
   readonly heading: number;
 }

@@ -10,7 +10,7 @@ const HALF_PI_MIDDLE = 6.077100506303966e-11;
 const HALF_PI_LOW = 2.0222662487959506e-21;
 /** What `Math.PI` lacks. */
 const PI_REST = 1.2246467991473532e-16;
-export const TWO_PI = 2 * Math.PI;
+const TWO_PI = 2 * Math.PI;
 
 /** From 2^-540 to 2^540. */
 const POWERS_OF_TWO = Float64Array.from({ length: 1081 }, (_, index) => {

@@ -1,7 +1,7 @@
 // A sensible expression for a field of which only the name and the type are known.
 import { call, Expr, expr } from './expr.ts';
 
-export interface Bounds {
+interface Bounds {
   /** Both included: of a number its value, and of text its length in code points. */
   readonly min?: number;
   readonly max?: number;

@@ -44,7 +44,7 @@ const checkpoint = standing.extend({
 });
 
 export type Mark = z.output<typeof mark>;
-export type Standing = z.output<typeof standing>;
+type Standing = z.output<typeof standing>;
 export type Checkpoint = z.output<typeof checkpoint>;
 
 /** Undefined if there is no such file yet. Throws an InputError. */

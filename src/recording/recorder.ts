@@ -20,7 +20,7 @@ import { localTarget, openTruth, type TruthOutput } from './truth-output.ts';
 
 const PROGRESS_EVERY_MS = 1000;
 
-export interface RecorderParts {
+interface RecorderParts {
   /** The schema's file. */
   readonly path: string;
   readonly settings: Settings;

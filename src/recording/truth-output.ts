@@ -37,7 +37,7 @@ export interface TruthOutput {
   close(options: CloseOptions): Promise<void>;
 }
 
-export interface TruthContext extends Omit<DeliveryContext, 'masters'> {
+interface TruthContext extends Omit<DeliveryContext, 'masters'> {
   readonly header: Header;
   readonly overwrite: boolean | undefined;
   /** On a resume: how many injections and changes the checkpoint knows to be stored. */

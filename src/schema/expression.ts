@@ -1,8 +1,8 @@
 import { type AnyNode, type CallExpression, type Literal, type ObjectExpression, Parser } from 'acorn';
 import { InputError, type Place, show } from '../core/errors.ts';
 
-export const MAX_EXPRESSION_LENGTH = 1_000_000;
-export const MAX_EXPRESSION_DEPTH = 200;
+const MAX_EXPRESSION_LENGTH = 1_000_000;
+const MAX_EXPRESSION_DEPTH = 200;
 
 const UNARY_OPERATORS = ['!', '-', '+', '~'] as const;
 // biome-ignore format: one line per family

@@ -10,7 +10,7 @@ import { itemsOf, readCount, readExpression, readKeys, showNode, withEntries } f
 import { readStateMachine } from './state-machine.ts';
 
 /** How many fields a schema may have once its groups are expanded. */
-export const MAX_FIELDS = 50_000;
+const MAX_FIELDS = 50_000;
 
 type FieldKeys = Partial<z.output<typeof fieldKeys>>;
 

@@ -11,7 +11,7 @@ import { entriesOf, readKeys, showNode, withEntries } from './reading.ts';
 
 const RECORD_TYPES = ['Ref', 'Source', 'Master'] as const;
 const DEFAULT_NAMES: Readonly<Record<string, string | undefined>> = { Source: 'source', Master: 'events' };
-export const MAX_INCLUDES = 200;
+const MAX_INCLUDES = 200;
 
 /** Which files a schema may name: any, none, or these. One from the network may name no new file. */
 export type FileAccess = boolean | readonly string[];

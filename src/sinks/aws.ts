@@ -24,7 +24,7 @@ export const awsOptions = {
   request_timeout: requestTimeout,
 };
 
-export type AwsOptions = z.output<z.ZodObject<typeof awsOptions>>;
+type AwsOptions = z.output<z.ZodObject<typeof awsOptions>>;
 
 interface AwsCredentials {
   readonly accessKeyId: string;

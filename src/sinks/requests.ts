@@ -55,7 +55,7 @@ export function dealByKey(messages: readonly Message[], count: number): Message[
   return [...lanes.values()];
 }
 
-export interface Limits<Item> {
+interface Limits<Item> {
   readonly count: number;
   readonly bytes: number;
   bytesOf(item: Item): number;

@@ -43,7 +43,9 @@ validation:
 
 let fauxdata: string;
 beforeAll(async () => {
-  fauxdata = join(dirname(await pythonWith(['fauxdata-cli==0.2.1'])), 'fauxdata');
+  // pointblank imports importlib-resources without declaring it.
+  const judge = ['fauxdata-cli==0.2.1', 'pointblank==1.1.1', 'great-tables==1.3.0', 'importlib-resources==6.5.2'];
+  fauxdata = join(dirname(await pythonWith(judge)), 'fauxdata');
 }, 600_000);
 
 const validate = (cwd, file) => promisify(execFile)(fauxdata, ['validate', file, 'schema.yml'], { cwd });

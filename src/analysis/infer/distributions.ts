@@ -14,7 +14,7 @@ const SPIKE_SHARE = 0.04;
 const MOST_DISTANCE = 0.04;
 const GRID = 2000;
 
-export interface Fit {
+interface Fit {
   readonly name: string;
   readonly args: readonly unknown[];
   /** Whether its values have the right decimals without `round`. */

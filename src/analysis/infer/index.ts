@@ -16,7 +16,7 @@ import { learnValues } from './structure.ts';
 const DEFAULT_MIN_COUNT = 5;
 const VAGUE_FILE_NAME = /^(?:|stdin|sample|example|record|data|event|input|test|export|out|output)s?$/;
 
-export interface InferOptions extends Pick<ReadDataOptions, 'stdin'> {
+interface InferOptions extends Pick<ReadDataOptions, 'stdin'> {
   /** How often a value must occur to be copied. */
   readonly minCount?: number;
   /** The scale of the Laplace noise on each count, in rows. */
@@ -25,7 +25,7 @@ export interface InferOptions extends Pick<ReadDataOptions, 'stdin'> {
   readonly seed?: number | string;
 }
 
-export interface Inferred {
+interface Inferred {
   readonly document: Node;
   readonly rows: number;
   readonly warnings: readonly Problem[];

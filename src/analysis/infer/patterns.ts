@@ -9,7 +9,7 @@ const MOST_FORMS = 3;
 const WORD = /([\p{L}\p{M}\p{N}]+)/u;
 const USUAL_PREFIX = /^(?:[A-Z]{1,4}|[a-z]{1,3}|sensor|device|order|node|host|item|cust|user|acct|sess|prod|machine)$/;
 
-export interface Pattern {
+interface Pattern {
   readonly source: string;
   /** How many texts match, if all have one length. */
   readonly size: number;

@@ -25,7 +25,7 @@ const CLOCK = /(T|,? |:)(\d\d?):\d\d(:\d\d(?:([.,])(\d{1,9}))?)?( [AP]M)?( ?)(Z|
 const TRIED_FIRST = 20;
 const LONG_RANGE_MS = 90 * DAY_MS;
 
-export interface TimeFormat {
+interface TimeFormat {
   readonly pattern: string;
   readonly zone: string;
 }

@@ -4,7 +4,7 @@ import { correlation, ksDistance } from './measures.ts';
 import type { TableStats } from './table-stats.ts';
 
 /** The number of pairs grows with the square of this. */
-export const MAX_CORRELATED_COLUMNS = 100;
+const MAX_CORRELATED_COLUMNS = 100;
 
 export interface Thresholds {
   /** The largest Kolmogorov-Smirnov distance that passes. */

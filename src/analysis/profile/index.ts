@@ -7,7 +7,7 @@ import { SAMPLE_ROWS, TableStats } from './table-stats.ts';
 
 const DEFAULT_HEAD_ROWS = 5;
 
-export interface ProfileOptions extends Partial<Thresholds>, Pick<ReadDataOptions, 'stdin'> {
+interface ProfileOptions extends Partial<Thresholds>, Pick<ReadDataOptions, 'stdin'> {
   /** How many of the first rows to keep. */
   readonly head?: number;
   /** The real data to compare with. */

@@ -35,7 +35,7 @@ export function correlation(a: readonly number[], b: readonly number[]): number 
   return products / (Math.sqrt(squaresA) * Math.sqrt(squaresB)) || 0;
 }
 
-export interface HistogramRange {
+interface HistogramRange {
   readonly min: number;
   readonly max: number;
   /** How many values the sample stands for. */

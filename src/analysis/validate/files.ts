@@ -10,7 +10,7 @@ import { nameOfInput } from '../read-data-input.ts';
 import type { Table } from './table.ts';
 import { type ValidateOptions, Validator, type Verdict } from './validator.ts';
 
-export interface FileOptions extends ValidateOptions, Pick<ReadDataOptions, 'stdin'> {
+interface FileOptions extends ValidateOptions, Pick<ReadDataOptions, 'stdin'> {
   /** The table of all files, or one for each. */
   readonly models?: readonly string[];
 }

@@ -13,7 +13,7 @@ import { readTruth } from './read-truth.ts';
 import { Received } from './received.ts';
 import { openRun, type RecordedRun, regenerate } from './regenerate.ts';
 
-export interface VerifyOptions extends Expectations {
+interface VerifyOptions extends Expectations {
   /** One log, or one for each shard. */
   readonly truth: readonly string[];
   /** May be empty if there are alerts to score. */

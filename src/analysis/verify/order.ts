@@ -69,7 +69,7 @@ export function longestInOrder(ranks: ArrayLike<number>): Uint8Array {
   return kept;
 }
 
-export interface Misplaced {
+interface Misplaced {
   readonly record: number;
   /** A record that is in order, and on which side of it this one arrived. */
   readonly side: 'after' | 'before';

@@ -13,7 +13,7 @@ export interface RecordedRun {
   readonly simulation: Simulation;
 }
 
-export interface Observer {
+interface Observer {
   /** `position` counts the events as they went out. */
   sent(event: Event, master: MasterInfo, position: number): void;
   injected(injection: Injection): void;

@@ -24,7 +24,7 @@ export interface Finding {
   readonly column?: number;
 }
 
-export interface Failure {
+interface Failure {
   readonly ok: false;
   /** All findings, a line each. */
   readonly error: string;

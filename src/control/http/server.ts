@@ -27,7 +27,7 @@ const MAX_CONNECTIONS = 1024;
 const MAX_PARAMETER_LENGTH = 4096;
 const REQUEST_TIMEOUT_MS = 30_000;
 
-export interface HttpParts {
+interface HttpParts {
   readonly controls: Controls;
   readonly access: Access;
   readonly clock: Clock;

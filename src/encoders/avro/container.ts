@@ -6,7 +6,7 @@ import { type Compress, loadCodec } from '../codecs.ts';
 import { bytesOf } from '../framing.ts';
 import { writeAvroText } from './scalars.ts';
 
-export type AvroCodec = 'none' | 'deflate' | 'snappy';
+type AvroCodec = 'none' | 'deflate' | 'snappy';
 
 const BLOCK_BYTES = 64 * 1024;
 /** Ends blocks of events that take no bytes, such as nulls. */

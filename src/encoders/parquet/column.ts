@@ -16,7 +16,7 @@ export interface Codec {
 }
 
 /** One column of a row group, ready for the file. */
-export interface Chunk {
+interface Chunk {
   readonly pages: readonly Buffer[];
   readonly size: number;
   readonly uncompressedSize: number;

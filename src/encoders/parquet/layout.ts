@@ -24,7 +24,7 @@ const LIST = annotated(3, 3);
 const PARQUET_NAMES: NameRules = { clean: (name) => name.toWellFormed() || '_' };
 
 /** Where a node stands in the schema, and how many optional or repeated nodes lead to it. */
-export interface Position {
+interface Position {
   readonly path: readonly string[];
   readonly definition: number;
   readonly repetition: number;

@@ -9,7 +9,7 @@ import type { Target } from './targets.ts';
 
 export type Tolerance = Format['tolerance'];
 
-export interface Strike {
+interface Strike {
   readonly fault: Pick<Fault, 'magnitude' | 'by' | 'value' | 'to'>;
   readonly target: Target;
   readonly random: Random;
@@ -20,7 +20,7 @@ export interface Strike {
 /** Tells that the field is to be taken out. */
 export const REMOVED = Symbol('removed');
 
-export interface Damage {
+interface Damage {
   fits(target: Target): boolean;
   /** What a format must tolerate to carry it. */
   needs(target: Target): Tolerance;

@@ -8,7 +8,7 @@ import type { RunSettings, Selection } from '../settings.ts';
 import { type ActiveFault, bindFaults } from './binding.ts';
 import type { Rule } from './rule.ts';
 
-export const MAX_FAULTS = 1000;
+const MAX_FAULTS = 1000;
 
 /** Throws an InputError. */
 function faultFrom(written: unknown, origin: string): Fault {

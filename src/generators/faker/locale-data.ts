@@ -9,7 +9,7 @@ import type { Draw, FakerFunction, Prepared } from './definition.ts';
 export class MissingData extends InputError {}
 
 /** All that a faker method does, when that is to take one of `values`, or to fill in one of `patterns`. */
-export interface Lookup {
+interface Lookup {
   readonly values?: readonly unknown[];
   readonly patterns?: string | readonly string[];
 }

@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { groupBy } from '../../core/collections.ts';
 
 /** A town, or one postcode of it. */
-export interface Town {
+interface Town {
   readonly city: string;
   readonly region: string | null;
   readonly regionCode: string | null;

@@ -5,9 +5,9 @@ import { appendCodePoint } from '../random-text.ts';
 import type { Part } from './parse.ts';
 
 /** Runs of lengths, both ends included, in order and apart from one another. */
-export type Lengths = readonly (readonly [number, number])[];
+type Lengths = readonly (readonly [number, number])[];
 
-export interface SizedPart {
+interface SizedPart {
   readonly lengths: Lengths;
   /** Appends a match of `length` characters, which must be one of `lengths`. */
   write(random: Random, length: number, units: number[]): void;

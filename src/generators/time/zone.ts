@@ -19,7 +19,7 @@ interface Day {
 const MOST_DAYS_KEPT = 50_000;
 
 /** Milliseconds from `Z`, `UTC`, `+02`, `-0330` or `GMT+05:30`. */
-export function parseOffset(text: string): number | undefined {
+function parseOffset(text: string): number | undefined {
   if (/^(Z|UTC|GMT)$/i.test(text)) return 0;
   const match = /^(?:UTC|GMT)?([-+])([01]?\d)(?::?([0-5]\d)(?::([0-5]\d))?)?$/i.exec(text);
   if (!match) return undefined;

@@ -6,7 +6,7 @@ import { guessExpression, usualRange } from '../guess.ts';
 import { type Hints, iterationValue, LIMITS, type Limits, lengthsOf, rangeValue } from './hints.ts';
 import { type AvroType, plainAt } from './types.ts';
 
-export interface Site {
+interface Site {
   /** That of the field, for guesses. */
   readonly name: string;
   readonly hints: Hints;

@@ -4,7 +4,7 @@ import { InputError, show } from '../../core/errors.ts';
 import { suggestion } from '../../core/suggest.ts';
 
 export const PRIMITIVES = ['null', 'boolean', 'int', 'long', 'float', 'double', 'bytes', 'string'] as const;
-export const COMPLEX = ['record', 'error', 'enum', 'array', 'map', 'fixed'] as const;
+const COMPLEX = ['record', 'error', 'enum', 'array', 'map', 'fixed'] as const;
 
 export interface AvroField {
   readonly name: string;

@@ -22,7 +22,7 @@ const INT64_LIMIT = 2n ** 63n;
 const FLOAT_LIMIT = 1e10;
 
 export const scalar = z.union([z.string(), z.number(), z.bigint(), z.boolean()], { error: 'expected a single value' });
-export type Scalar = z.output<typeof scalar>;
+type Scalar = z.output<typeof scalar>;
 
 const columnKeys = z.object({
   type: text,

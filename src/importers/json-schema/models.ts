@@ -20,7 +20,7 @@ const SYNTHESIZERS: Readonly<Record<string, readonly Rule[]>> = {
   SynthesizeNone: [ofType('null')],
 };
 
-export interface Model {
+interface Model {
   readonly name: string;
   readonly node: Node;
   /** The document that it stands in. */
@@ -28,7 +28,7 @@ export interface Model {
 }
 
 /** A property with an `sql` key. `parent` is what a foreign key refers to. */
-export interface Key {
+interface Key {
   readonly column: string;
   readonly node: Node;
   readonly place: Place;

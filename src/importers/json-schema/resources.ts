@@ -12,7 +12,7 @@ const NAMING_KEYS = /^(properties|patternProperties|\$defs|definitions|dependent
 const NEAR_FOLDERS = ['.', 'definitions'];
 
 /** A schema with an address of its own, and all within it that has none. */
-export interface Resource {
+interface Resource {
   readonly url: string;
   readonly root: Node;
   /** 4, 6, 7, 2019 or 2020, if a `$schema` says so. */

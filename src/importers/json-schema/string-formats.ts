@@ -2,7 +2,7 @@
 import { expr } from '../expr.ts';
 import { EMAIL_TEXT, type TextSource } from '../guess.ts';
 
-export interface StringFormat {
+interface StringFormat {
   /** Realistic values, and the lengths between which they lie. */
   readonly usual?: TextSource;
   /** Patterns whose matches are all valid, from the most realistic to the widest. */

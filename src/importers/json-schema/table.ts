@@ -15,7 +15,7 @@ const MOST_VALUES = 100_000;
 
 export const USUAL_STYLE: Style = { nullPercent: 5, omitPercent: 20 };
 
-export interface Subject {
+interface Subject {
   readonly name: string;
   readonly place: Place;
   readonly rules: readonly Rule[];

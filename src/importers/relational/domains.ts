@@ -48,7 +48,7 @@ export function narrowed(domain: Domain, more: Partial<Domain>): Domain {
   };
 }
 
-export function parseTimeOfDay(text: string): number | undefined {
+function parseTimeOfDay(text: string): number | undefined {
   const [, hours, minutes, seconds = '0'] = /^T?(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?/.exec(text.trim()) ?? [];
   const ms = Math.round((Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds)) * 1000);
   return ms <= DAY_MS ? ms : undefined;

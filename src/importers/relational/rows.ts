@@ -16,7 +16,7 @@ const TESTED_NULL_PERCENT = 30;
 
 type Key = readonly string[];
 
-export interface Rows {
+interface Rows {
   readonly fields: Fields;
   /** The key with the fewest values, and how many it has. */
   readonly scarcest?: { readonly key: Key; readonly size: number };

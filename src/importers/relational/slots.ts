@@ -17,7 +17,7 @@ export interface Slot {
 }
 
 /** Something that must be true of these slots. `test` is given the way to read one. */
-export interface Demand {
+interface Demand {
   readonly slots: readonly string[];
   test(read: (slot: string) => Expr): Expr;
 }

@@ -11,7 +11,7 @@ const OTHER_DELIMITERS = [';', ',', '~', '^', '#', '!', '@', '&', '/', ':'];
 /** A double has no more decimals than this to round to. */
 const MOST_DECIMALS = 15;
 
-export interface Site {
+interface Site {
   readonly type: SparkType;
   readonly delimiter: string;
   readonly place: Place;

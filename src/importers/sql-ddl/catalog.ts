@@ -48,7 +48,7 @@ export interface SqlTable {
 }
 
 /** An enum, or a domain: a type with constraints on its `VALUE`. */
-export type UserType = { readonly labels: string[] } | { readonly domain: SqlTable };
+type UserType = { readonly labels: string[] } | { readonly domain: SqlTable };
 
 export function newTable(path: readonly string[], place: Place): SqlTable {
   return { path, place, columns: [], constraints: [], formerNames: new Map() };

@@ -40,7 +40,7 @@ const KEYWORDS = ['if', 'else', 'and', 'or', 'not', 'in', 'is'];
 const COMPARISONS = ['==', '!=', '<', '<=', '>', '>=', 'in'];
 const ARITHMETIC_LEVELS = [['+', '-'], ['~'], ['*', '/', '//', '%'], ['**']];
 
-export const NO_ARGUMENTS: Arguments = { positional: [], named: new Map() };
+const NO_ARGUMENTS: Arguments = { positional: [], named: new Map() };
 
 function tokensOf(source: string): Token[] {
   const tokens: Token[] = [];

@@ -3,7 +3,7 @@ import type { SinkContext } from '../../core/sink.ts';
 import { mastersOf } from '../../core/sink.ts';
 
 /** A path in three parts, which together are the path. */
-export interface PathParts {
+interface PathParts {
   readonly stem: string;
   /** With its dot, or empty. */
   readonly extension: string;

@@ -23,7 +23,7 @@ export const rotationOptions = {
   overwrite: flag.default(false).meta({ description: 'Replace existing files' }),
 };
 
-export type RotationOptions = z.output<z.ZodObject<typeof rotationOptions>>;
+type RotationOptions = z.output<z.ZodObject<typeof rotationOptions>>;
 
 /** When a document ends, and how it is stored. */
 export interface Rotation {

@@ -16,7 +16,7 @@ export const S3_MENDS = {
   PermanentRedirect: "set the option region to the bucket's region",
 };
 
-export interface S3Object {
+interface S3Object {
   readonly bucket: string;
   readonly key: string;
   readonly contentType: string;

@@ -8,7 +8,7 @@ import { networkFailure, unlessAborted } from '../network.ts';
 
 export type PubsubMessage = protos.google.pubsub.v1.IPubsubMessage;
 
-export interface PublisherSettings {
+interface PublisherSettings {
   readonly project: string;
   readonly endpoint?: HostAddress;
   readonly key_file?: string;

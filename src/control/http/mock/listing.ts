@@ -24,7 +24,7 @@ export const paging = z.strictObject({
   from: wholeNumber(0).optional().describe('The position at which a search goes on, as the Link header gives it.'),
 });
 
-export interface Page {
+interface Page {
   /** Each as JSON. */
   readonly rows: readonly string[];
   /** How many rows match, where all were looked at. */

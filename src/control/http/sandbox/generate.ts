@@ -20,7 +20,7 @@ const ENVELOPE_BYTES = 128;
 /** The next request draws other values, so the suggested quantity leaves room. */
 const SUGGESTED_SHARE = 0.9;
 
-export interface GenerateJob {
+interface GenerateJob {
   readonly requestId: string;
   readonly body: string;
   readonly quantity: number;

@@ -11,7 +11,7 @@ import { loadPlugins } from '../../../generators/plugins.ts';
 const MAX_ADVANCES = 100;
 const MAX_PREVIEW_LENGTH = 2 ** 20;
 
-export interface PreviewJob {
+interface PreviewJob {
   readonly text: string;
   /** Where the text would be saved, and the files that it may name. */
   readonly path: string;

@@ -110,7 +110,7 @@ export function numeric(zerosByDefault: boolean): FakerFunction {
   });
 }
 
-export function fromAlphabet(alphabet: readonly string[], defaultLength: number, defaultPrefix = ''): FakerFunction {
+function fromAlphabet(alphabet: readonly string[], defaultLength: number, defaultPrefix = ''): FakerFunction {
   return define({
     options: { length, prefix: shortText },
     positional: 1,
