@@ -10,8 +10,9 @@ const SLACK_MS = 5000;
 
 if (modifiedMs('node_modules/.package-lock.json') + SLACK_MS < modifiedMs('package-lock.json')) {
   console.error('Installing packages...');
-  // Without install scripts no compiler is needed. The broker tests build the one native driver themselves.
-  const install = spawnSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error', {
+  // `npm install --global` of a git URL hands its flag down, and so leaves the clone without packages.
+  const flags = '--global=false --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error';
+  const install = spawnSync(`npm ci ${flags}`, {
     cwd: fileURLToPath(root),
     shell: true,
     stdio: ['ignore', 2, 2],
@@ -23,4 +24,5 @@ const sources = ['src', 'scripts'].flatMap((folder) =>
   readdirSync(new URL(folder, root), { recursive: true }).map((path) => `${folder}/${path}`),
 );
 const builtMs = modifiedMs('dist/main.js');
-if (['package-lock.json', ...sources].some((path) => modifiedMs(path) >= builtMs)) await import('./build.mjs');
+const stale = ['package-lock.json', ...sources].some((path) => modifiedMs(path) >= builtMs);
+if (stale || process.argv.includes('--always-build')) await import('./build.mjs');

@@ -1,21 +1,30 @@
-// The global set-up of the broker tests. Packages are installed without their scripts, so the addon may not be there yet.
+// The global set-up of the broker tests. The SQLite driver is no dev dependency, since installing Headwater from a git
+// URL would then need a compiler or a download from GitHub.
 import { execFile } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 
-const DRIVER = fileURLToPath(new URL('../../../node_modules/better-sqlite3', import.meta.url));
+const VERSION = '12.11.1';
+const inRoot = (path) => fileURLToPath(new URL(`../../../${path}`, import.meta.url));
+const HOME = inRoot(`.cache/better-sqlite3-${VERSION}-abi${process.versions.modules}`);
+const DRIVER = join(HOME, 'node_modules/better-sqlite3');
+const npm = (args, options) => promisify(execFile)('npm', args, { maxBuffer: 2 ** 26, ...options });
 
-export async function setup() {
-  if (existsSync(join(DRIVER, 'build/Release/better_sqlite3.node'))) return;
+async function build() {
+  mkdirSync(HOME, { recursive: true });
+  await npm(['install', '--prefix', HOME, '--ignore-scripts', '--no-audit', `better-sqlite3@${VERSION}`]);
   const prefix = dirname(dirname(process.execPath));
   const headers = existsSync(join(prefix, 'include/node/node.h')) ? [`--nodedir=${prefix}`] : [];
   // Without optimisation, SQLite compiles in seconds instead of minutes.
   const env = { ...process.env, CFLAGS: '-O0', CXXFLAGS: '-O0', JOBS: 'max' };
-  await promisify(execFile)('npm', ['run', 'build-release', '--', ...headers], {
-    cwd: DRIVER,
-    env,
-    maxBuffer: 2 ** 26,
-  });
+  await npm(['run', 'build-release', '--', ...headers], { cwd: DRIVER, env });
+}
+
+export async function setup() {
+  const installed = inRoot('node_modules/better-sqlite3');
+  if (existsSync(installed)) return;
+  if (!existsSync(join(DRIVER, 'build/Release/better_sqlite3.node'))) await build();
+  symlinkSync(DRIVER, installed);
 }
