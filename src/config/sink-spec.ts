@@ -130,6 +130,7 @@ export function checkSink(draft: SinkDraft, { defaults, fromNetwork }: SinkReadi
     throw new InputError(hideInProblems(problems.all, shape, secrets));
   }
 
+  const leavesQueueToType = delivery.on_full === 'block' && !settings.entries.has('queue_bytes');
   const scheme = draft.scheme ?? type.schemes[0] ?? type.name;
   return {
     name: delivery.name ?? scheme,
@@ -139,7 +140,7 @@ export function checkSink(draft: SinkDraft, { defaults, fromNetwork }: SinkReadi
     format,
     formatOptions,
     onFull: type.tap ? 'drop' : delivery.on_full,
-    queueBytes: delivery.queue_bytes,
+    queueBytes: (leavesQueueToType && type.blockingQueueBytes) || delivery.queue_bytes,
     connectTimeoutMs: delivery.connect_timeout,
     masters: delivery.master,
     shown: type.carrier === 'rows' ? shown : { ...shown, format: format.name },

@@ -99,6 +99,8 @@ export interface SinkType<Options extends z.ZodObject = z.ZodObject> {
   readonly carrier: Carrier;
   /** A side view of the run: it never slows it, keeps it going or changes its exit code. */
   readonly tap?: boolean;
+  /** The default of `queue_bytes` under `on_full: block`, for a sink that has no outage to sit out. */
+  readonly blockingQueueBytes?: number;
   /** A strict object with snake_case keys; each has an `OptionMeta`. */
   readonly options: Options;
   /** Other accepted names of options, mapped to ours. */

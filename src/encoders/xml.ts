@@ -141,6 +141,7 @@ export const xml = defineFormat({
       encode: ({ master, value }, out) => out.text(`${element(tags[master], value, layouts[master], declarations)}\n`),
       terminatorBytes: 1,
       contentType: 'application/xml',
+      readableOnlyWhenEnded: true,
       openDocument: () =>
         framedDocument(`<?xml version="1.0" encoding="UTF-8"?>\n<${root_tag}${XSI}>\n`, `</${root_tag}>\n`),
     };

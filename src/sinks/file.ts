@@ -115,6 +115,8 @@ export const file = defineSink({
   schemes: ['file'],
   summary: 'Local files, with rotation and gzip',
   carrier: 'documents',
+  // Batches that wait longer leave the processor's cache and outlive the young heap, which costs a tenth of the speed.
+  blockingQueueBytes: 4 * 2 ** 20,
   options,
   fromUrl(address) {
     if (/^file:?$/.test(address)) throw new InputError('expected file:PATH, such as file:out/events.ndjson');

@@ -31,6 +31,15 @@ function fromFile(content, env) {
 
 const namesOf = (sources) => readSinks(sources).map(({ name }) => name);
 
+test.each([
+  ['file:a.csv', 4],
+  ['file:a.csv?on_full=drop', 32],
+  ['file:a.csv?queue_bytes=8MiB', 8],
+  ['kafka://localhost:9092/t', 32],
+])('the queue of %s holds %i MiB', (url, size) => {
+  expect(sinkFromUrl(url).queueBytes).toBe(size * 2 ** 20);
+});
+
 describe('a URL', () => {
   test('is split among delivery, the format and the sink', () => {
     expect(sinkFromUrl('FILE:out/a.csv.gz?delimiter=%3B&max_bytes=1MB&on_full=drop&name=x+y&master=a,b')).toMatchObject(
