@@ -142,14 +142,14 @@ export async function idle({ scaled }) {
   await daemon.logged('ready');
   await sleep(1000);
   const before = await daemon.usage();
-  await sleep(scaled(10_000));
+  await sleep(scaled(60_000));
   const after = await daemon.usage();
   daemon.child.kill('SIGTERM');
   await daemon.ended;
   const percent = (100 * (after.cpuMs - before.cpuMs)) / (after.atMs - before.atMs);
   return [
     {
-      Work: 'all ports open, all sources stopped',
+      Work: 'all ports open, all sources stopped, for the first minute',
       'Share of a core': `${figure(percent, 2)}%`,
       Target: judged('under 1%', percent < 1),
     },
