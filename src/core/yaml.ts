@@ -1,13 +1,15 @@
 import {
   type Alias,
+  Composer,
+  type CST,
   type Document,
   isAlias,
   isMap,
   isScalar,
   isSeq,
+  Lexer,
   LineCounter,
-  parseAllDocuments,
-  parseDocument,
+  Parser,
   type Scalar,
   type YAMLMap,
 } from 'yaml';
@@ -17,6 +19,7 @@ import { InputError, type Place } from './errors.ts';
 /** How many values a document may hold once its aliases are expanded. */
 const MAX_YAML_VALUES = 2_000_000;
 
+const TOO_DEEP = `nested more than ${MAX_NESTING} levels deep`;
 const QUOTE_HINT = 'if this is an expression or text with ": ", "," or braces in it, put it in quotes';
 const HINTS: Readonly<Record<string, string>> = {
   BLOCK_AS_IMPLICIT_KEY: QUOTE_HINT,
@@ -25,7 +28,6 @@ const HINTS: Readonly<Record<string, string>> = {
   BAD_SCALAR_START: QUOTE_HINT,
   TAG_RESOLVE_FAILED: 'text that starts with "!" needs quotes',
   TAB_AS_INDENT: 'indent with spaces',
-  MULTIPLE_DOCS: 'remove the "---" line',
 };
 
 /** A converted node, and how many values it stands for. */
@@ -37,14 +39,17 @@ interface Anchored {
 /** Gives the node that stands for one with a tag such as `!name`. */
 type TagReader = (tag: string, node: Node) => Node;
 
+/** Gives the place of an offset in the text. */
+type Locator = (offset: number) => Place;
+
 class Converter {
   readonly #text: string;
-  readonly #placeAt: (offset: number) => Place;
+  readonly #placeAt: Locator;
   readonly #onTag: TagReader | undefined;
   readonly #anchors = new Map<string, Anchored>();
   #values = 0;
 
-  constructor(text: string, placeAt: (offset: number) => Place, onTag?: TagReader) {
+  constructor(text: string, placeAt: Locator, onTag?: TagReader) {
     this.#text = text;
     this.#placeAt = placeAt;
     this.#onTag = onTag;
@@ -54,7 +59,7 @@ class Converter {
     const known = isAlias(source) || isScalar(source) || isMap(source) || isSeq(source);
     if (!known) return { kind: 'scalar', value: null, place: outer };
     const place = source.range ? this.#placeAt(source.range[0]) : outer;
-    if (depth > MAX_NESTING) throw new InputError(`nested more than ${MAX_NESTING} levels deep`, place);
+    if (depth > MAX_NESTING) throw new InputError(TOO_DEEP, place);
     if (isAlias(source)) return this.#alias(source, place);
 
     const before = this.#values++;
@@ -112,13 +117,31 @@ class Converter {
 }
 
 // Keys are checked for repeats in the converter: the library's own check is quadratic.
-const OPTIONS = { intAsBigInt: true, uniqueKeys: false, prettyErrors: false, resolveKnownTags: false };
+const OPTIONS = { intAsBigInt: true, uniqueKeys: false, resolveKnownTags: false };
 
-function convertDocument(document: Document, text: string, file: string, lines: LineCounter, onTag?: TagReader): Node {
+/** The library composes by recursion, and V8 can abort where the stack runs out, so depth is checked as tokens come. */
+function* shallowTokens(text: string, lines: LineCounter, placeAt: Locator): Generator<CST.Token> {
+  const parser = new Parser(lines.addNewLine);
+  lines.addNewLine(0);
+  for (const lexeme of new Lexer().lex(text)) {
+    yield* parser.next(lexeme);
+    // The stack also holds the document and the value in hand.
+    if (parser.stack.length > MAX_NESTING + 2) throw new InputError(TOO_DEEP, placeAt(parser.offset));
+  }
+  yield* parser.end();
+}
+
+function compose(text: string, file: string, atLeastOne: boolean): { documents: Document.Parsed[]; placeAt: Locator } {
+  const lines = new LineCounter();
   const placeAt = (offset: number): Place => {
     const { line, col } = lines.linePos(offset);
     return { file, line, column: col };
   };
+  const documents = [...new Composer(OPTIONS).compose(shallowTokens(text, lines, placeAt), atLeastOne, text.length)];
+  return { documents, placeAt };
+}
+
+function convertDocument(document: Document, text: string, placeAt: Locator, onTag?: TagReader): Node {
   const unknownTags = onTag ? [] : document.warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED');
   const errors = [...document.errors, ...unknownTags];
   if (errors.length > 0) {
@@ -132,18 +155,20 @@ function convertDocument(document: Document, text: string, file: string, lines: 
       })),
     );
   }
-  return new Converter(text, placeAt, onTag).convert(document.contents, { file, line: 1, column: 1 }, 0);
+  return new Converter(text, placeAt, onTag).convert(document.contents, placeAt(0), 0);
 }
 
 /** Reads one YAML or JSON document, with anchors and `<<` merges resolved. */
 export function parseYaml(text: string, file: string): Node {
-  const lineCounter = new LineCounter();
-  return convertDocument(parseDocument(text, { ...OPTIONS, lineCounter }), text, file, lineCounter);
+  const { documents, placeAt } = compose(text, file, true);
+  const [first, second] = documents;
+  const node = convertDocument(first, text, placeAt);
+  if (!second) return node;
+  throw new InputError('invalid YAML: there are multiple documents; remove the "---" line', placeAt(second.range[0]));
 }
 
 /** Reads a file of several documents, in which values may carry tags of their own, such as `!include`. */
 export function parseYamlDocuments(text: string, file: string, onTag: TagReader): Node[] {
-  const lineCounter = new LineCounter();
-  const documents = parseAllDocuments(text, { ...OPTIONS, lineCounter });
-  return documents.map((document) => convertDocument(document, text, file, lineCounter, onTag));
+  const { documents, placeAt } = compose(text, file, false);
+  return documents.map((document) => convertDocument(document, text, placeAt, onTag));
 }

@@ -1,5 +1,6 @@
-import { type AnyNode, type CallExpression, type Literal, type ObjectExpression, Parser } from 'acorn';
+import type { AnyNode, CallExpression, Literal, ObjectExpression } from 'acorn';
 import { InputError, type Place, show } from '../core/errors.ts';
+import { ShallowParser } from './shallow-parser.ts';
 
 const MAX_EXPRESSION_LENGTH = 1_000_000;
 const MAX_EXPRESSION_DEPTH = 200;
@@ -160,7 +161,7 @@ class Reader {
 }
 
 /** Acorn with only the literal keywords, so that a field may be called `class` or `default`. */
-class ExpressionParser extends Parser {
+class ExpressionParser extends ShallowParser {
   keywords = /^(?:true|false|null)$/;
 }
 

@@ -55,6 +55,9 @@ describe('scripts', () => {
     ["CREATE TABLE t (a int COMMENT 'faker.number.int(eval(1))')", '"eval(1)" is never run'],
   ])('refuses %s', (ddl, message) => expect(run(ddl)).rejects.toThrow(message));
 
+  test('refuses arrays nested without end', () =>
+    expect(run(`create table a (x ${'array<'.repeat(40_000)}int);`)).rejects.toThrow('at most 20 arrays'));
+
   test.each([
     ['(a int CHECK (is_prime(a)))', 'test:1:23: the check (is_prime(a)) is not honoured: is_prime() is not understood'],
     ['(a geometry)', 'test:1:19: the type "geometry" is not known, so a is always null'],

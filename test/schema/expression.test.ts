@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { InputError } from '../../src/core/errors.ts';
 import { parseExpression } from '../../src/schema/expression.ts';
+import { ShallowParser } from '../../src/schema/shallow-parser.ts';
 import { column } from '../support/simulate.ts';
 
 const place = { file: 'f', line: 1, column: 1 };
@@ -40,9 +41,16 @@ test('deep nesting is refused, not a crash', () => {
     `${'('.repeat(50_000)}1${')'.repeat(50_000)}`,
     `1${'+1'.repeat(5000)}`,
     `${'!'.repeat(50_000)}1`,
+    `${'`$'.concat('{').repeat(50_000)}1`,
+    `/${'('.repeat(50_000)}/`,
   ]) {
-    expect(() => parseExpression(text, place)).toThrow(InputError);
+    expect(() => parseExpression(text, place)).toThrow('nested too deeply');
   }
+  // Imported JavaScript has keywords, and so more ways to nest.
+  for (const text of ['new '.repeat(50_000), `function () ${'{'.repeat(50_000)}`, `function (${'['.repeat(50_000)}`]) {
+    expect(() => ShallowParser.parseExpressionAt(text, 0, { ecmaVersion: 2022 })).toThrow('nested too deeply');
+  }
+  expect(parseExpression(`${'abs('.repeat(195)}1${')'.repeat(195)}`, place).kind).toBe('call');
 });
 
 const pieces = [

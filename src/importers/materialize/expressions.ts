@@ -1,6 +1,7 @@
 // The JavaScript of a Materialize datagen field, as a native field. It is parsed and rewritten, and never run.
-import { type AnyNode, type CallExpression, parseExpressionAt } from 'acorn';
+import type { AnyNode, CallExpression } from 'acorn';
 import { InputError, messageOf, type Place, show } from '../../core/errors.ts';
+import { ShallowParser } from '../../schema/shallow-parser.ts';
 import { call, Expr, expr, literal, member } from '../expr.ts';
 import type { Field } from '../fields.ts';
 
@@ -189,7 +190,7 @@ class Rewriter {
 export function rewriteExpression(text: string, place: Place, iteration: () => Expr): Field {
   let node: AnyNode;
   try {
-    node = parseExpressionAt(text, 0, { ecmaVersion: 2022, preserveParens: true });
+    node = ShallowParser.parseExpressionAt(text, 0, { ecmaVersion: 2022, preserveParens: true });
   } catch (error) {
     const reason = messageOf(error).replace(/ \(\d+:\d+\)$/, '');
     throw new InputError(`cannot read the expression ${show(text)}: ${reason.toLowerCase()}`, place);

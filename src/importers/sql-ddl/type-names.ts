@@ -18,10 +18,13 @@ const FURTHER_WORDS = [
   ...['year', 'month', 'day', 'hour', 'minute', 'second', 'to'],
 ];
 
-export function readTypeName(cursor: Cursor): TypeName {
+const MAX_DIMENSIONS = 20;
+
+export function readTypeName(cursor: Cursor, arraysAround = 0): TypeName {
   const { place } = cursor;
+  if (arraysAround > MAX_DIMENSIONS) cursor.fail(`at most ${MAX_DIMENSIONS} arrays around a type`);
   if (cursor.take('array <')) {
-    const items = readTypeName(cursor);
+    const items = readTypeName(cursor, arraysAround + 1);
     cursor.expect('>');
     return { ...items, dimensions: items.dimensions + 1 };
   }
