@@ -5,7 +5,7 @@ import { BaseSequencer, type TestSpecification } from 'vitest/node';
 // Cloud SDKs look for a metadata service unless they are told not to.
 const env = { AWS_EC2_METADATA_DISABLED: 'true', METADATA_SERVER_DETECTION: 'none' };
 
-/** With no times on record Vitest starts the largest files first, and the Spark test is the smallest and slowest. */
+/** With no times on record Vitest starts the largest files first, and the Spark test is small but the slowest. */
 class SparkFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
     const rank = ({ moduleId }: TestSpecification): number => (moduleId.endsWith('spark.test.ts') ? 0 : 1);

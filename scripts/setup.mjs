@@ -10,6 +10,7 @@ const SLACK_MS = 5000;
 
 if (modifiedMs('node_modules/.package-lock.json') + SLACK_MS < modifiedMs('package-lock.json')) {
   console.error('Installing packages...');
+  // Without install scripts no compiler is needed.
   // `npm install --global` of a git URL hands its flag down, and so leaves the clone without packages.
   const flags = '--global=false --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error';
   const install = spawnSync(`npm ci ${flags}`, {

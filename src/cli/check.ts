@@ -50,7 +50,7 @@ export const check: CliCommand = {
   name: 'check',
   args: '[schema]',
   summary: 'Show every problem of a schema as file:line:column, or else its records and fields with their types.',
-  settings: ['schemafile', 'rows', 'locale', 'plugin', 'defaultInterval', ...IMPORT_SETTINGS, ...LLM_SETTINGS, 'debug'],
+  settings: ['schemafile', 'rows', 'locale', 'plugin', 'defaultInterval', ...IMPORT_SETTINGS, ...LLM_SETTINGS],
   examples: ['check fleet.yaml', 'check fleet.yaml --rows 1000000'],
   async run([argument], settings, { clock, terminal }) {
     const [{ readSchemaFile }, { runSettingsOf }, { Simulation }, { loadPlugins }] = await Promise.all([

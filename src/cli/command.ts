@@ -63,7 +63,7 @@ export const EVENT_SETTINGS: readonly SettingName[] = [
 /** The settings that decide where events go. */
 export const OUTPUT_SETTINGS: readonly SettingName[] = [
   ...(['to', 'out', 'sinkConfig', 'model', 'format', 'csv', 'pretty', 'files', 'overwrite'] as const),
-  ...(['truth', 'replay', 'checkpoint', 'report', 'drainTimeout', 'workers', 'watch', 'debug'] as const),
+  ...(['truth', 'replay', 'checkpoint', 'report', 'drainTimeout', 'workers', 'watch'] as const),
 ];
 
 /** The checked value of one of a command's own flags. */

@@ -37,7 +37,7 @@ export const convert: CliCommand = {
   name: 'convert',
   args: '[schema]',
   summary: 'Print a schema of another tool as a native one that gives the same events.',
-  settings: ['schemafile', 'rows', ...IMPORT_SETTINGS, 'plugin', 'out', 'overwrite', 'debug'],
+  settings: ['schemafile', 'rows', ...IMPORT_SETTINGS, 'plugin', 'out', 'overwrite'],
   flags: { '--dialect <name>': 'print another language: snowflake gives SQL for a Snowflake spec' },
   examples: ['convert orders.schema.json', 'convert shop.sql --rows 1000 -o shop.yaml'],
   async run([argument], settings, { terminal }, { dialect }) {

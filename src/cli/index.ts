@@ -43,7 +43,9 @@ function register(program: Command, command: CliCommand, host: Host, onExit: (co
   const sub = program.command(`${command.name} ${command.args}`, { isDefault: command === run });
   sub.description(command.summary).addHelpText('after', examplesText(command.examples));
   const given: Record<string, unknown> = {};
-  for (const name of command.settings) {
+  // An internal error asks for --debug, so every command takes it.
+  const names = [...command.settings, 'debug'] as const;
+  for (const name of names) {
     const { flags, help, variables, repeatable } = declarationOf(name);
     if (!flags) continue;
     const option = new Option(flags, variables ? `${help} [${variables[0]}]` : help);
@@ -60,7 +62,7 @@ function register(program: Command, command: CliCommand, host: Host, onExit: (co
   }
   sub.action(async () => {
     await loadDotEnv(host.env);
-    const settings = readSettings(command.settings, given, host.env);
+    const settings = readSettings(names, given, host.env);
     host.terminal.verbose = settings.debug ?? false;
     onExit(await command.run(sub.processedArgs, settings, host, sub.opts()));
   });

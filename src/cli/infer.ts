@@ -9,7 +9,7 @@ export const infer: CliCommand = {
   args: '<sample>',
   summary:
     'Write a schema for records like those of a sample: one JSON record, or a JSON, CSV or Parquet file (- is stdin).',
-  settings: ['out', 'overwrite', 'seed', ...LLM_SETTINGS, 'debug'],
+  settings: ['out', 'overwrite', 'seed', ...LLM_SETTINGS],
   flags: {
     '--min-count <n>': 'a value that occurs less often is rare, and is not copied (default 5)',
     '--laplace <scale>': 'add Laplace noise of this scale, in rows, to each count that is learnt',

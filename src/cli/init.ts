@@ -21,7 +21,7 @@ export const init: CliCommand = {
   name: 'init',
   args: '[example] [file]',
   summary: 'List the example schemas, or copy one to start from.',
-  settings: ['out', 'overwrite', 'debug'],
+  settings: ['out', 'overwrite'],
   examples: ['init', 'init shop', 'init factory fleet.yaml'],
   async run([name, file], { out, overwrite }, { terminal }) {
     const folder = packagePath('schemas');

@@ -18,7 +18,7 @@ export const profile: CliCommand = {
   args: '<data>',
   summary:
     'Show the first rows and the columns of a CSV, JSON or Parquet file (- is stdin), or compare it with real data.',
-  settings: ['debug'],
+  settings: [],
   flags: {
     '--head <rows>': 'how many rows to show (default 5)',
     '--against <real>': 'compare the numeric columns with those of this file, and exit 1 if they differ',

@@ -38,7 +38,7 @@ export const validate: CliCommand = {
   args: '<data-then-schema...>',
   summary:
     'Check CSV, JSON or Parquet files (- is stdin) against the schema that is named last, and exit 1 if a row fails.',
-  settings: [...IMPORT_SETTINGS, 'plugin', 'debug'],
+  settings: [...IMPORT_SETTINGS, 'plugin'],
   flags: {
     '-m, --model <name>':
       "the Master or table of the data, or one for each file with commas; by default told by the file's name or fields",

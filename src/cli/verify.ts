@@ -35,7 +35,7 @@ export const verify: CliCommand = {
   name: 'verify',
   args: '[received...]',
   summary: 'Judge what came out of a pipeline (files, - for stdin, or kafka://HOST/TOPIC) against a truth log.',
-  settings: ['plugin', 'debug'],
+  settings: ['plugin'],
   flags: {
     '--truth <file|url>': 'the log that --truth wrote; repeat it for each shard',
     '--expect <mend>': 'deduplicated or ordered: what the pipeline should have mended; repeatable',

@@ -131,13 +131,18 @@ function* shallowTokens(text: string, lines: LineCounter, placeAt: Locator): Gen
   yield* parser.end();
 }
 
-function compose(text: string, file: string, atLeastOne: boolean): { documents: Document.Parsed[]; placeAt: Locator } {
+/** Each document is read only when it is asked for. */
+function compose(
+  text: string,
+  file: string,
+  atLeastOne: boolean,
+): { documents: Iterable<Document.Parsed>; placeAt: Locator } {
   const lines = new LineCounter();
   const placeAt = (offset: number): Place => {
     const { line, col } = lines.linePos(offset);
     return { file, line, column: col };
   };
-  const documents = [...new Composer(OPTIONS).compose(shallowTokens(text, lines, placeAt), atLeastOne, text.length)];
+  const documents = new Composer(OPTIONS).compose(shallowTokens(text, lines, placeAt), atLeastOne, text.length);
   return { documents, placeAt };
 }
 
@@ -170,5 +175,5 @@ export function parseYaml(text: string, file: string): Node {
 /** Reads a file of several documents, in which values may carry tags of their own, such as `!include`. */
 export function parseYamlDocuments(text: string, file: string, onTag: TagReader): Node[] {
   const { documents, placeAt } = compose(text, file, false);
-  return documents.map((document) => convertDocument(document, text, placeAt, onTag));
+  return [...documents].map((document) => convertDocument(document, text, placeAt, onTag));
 }

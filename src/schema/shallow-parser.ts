@@ -1,6 +1,6 @@
 import { Parser } from 'acorn';
 
-/** Every cycle of Acorn's recursion passes through one of these. */
+/** All nesting in Acorn's grammar passes through one of these. */
 const RECURSIVE_METHODS = [
   ...['parseMaybeAssign', 'parseMaybeUnary', 'parseExprOp', 'parseExprAtom'],
   ...['parseStatement', 'parseBindingAtom', 'regexp_disjunction'],

@@ -44,6 +44,7 @@ test('deep nesting is refused, not a crash', () => {
     `${'`$'.concat('{').repeat(50_000)}1`,
     `/${'('.repeat(50_000)}/`,
   ]) {
+    expect(() => parseExpression(text, place)).toThrow(InputError);
     expect(() => parseExpression(text, place)).toThrow('nested too deeply');
   }
   // Imported JavaScript has keywords, and so more ways to nest.

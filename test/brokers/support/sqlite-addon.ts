@@ -3,12 +3,11 @@
 import { execFile } from 'node:child_process';
 import { existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
+import { packagePath } from '../../../src/core/package-path.ts';
 
 const VERSION = '12.11.1';
-const inRoot = (path) => fileURLToPath(new URL(`../../../${path}`, import.meta.url));
-const HOME = inRoot(`.cache/better-sqlite3-${VERSION}-abi${process.versions.modules}`);
+const HOME = packagePath(`.cache/better-sqlite3-${VERSION}-abi${process.versions.modules}`);
 const DRIVER = join(HOME, 'node_modules/better-sqlite3');
 const npm = (args, options) => promisify(execFile)('npm', args, { maxBuffer: 2 ** 26, ...options });
 
@@ -23,7 +22,7 @@ async function build() {
 }
 
 export async function setup() {
-  const installed = inRoot('node_modules/better-sqlite3');
+  const installed = packagePath('node_modules/better-sqlite3');
   if (existsSync(installed)) return;
   if (!existsSync(join(DRIVER, 'build/Release/better_sqlite3.node'))) await build();
   symlinkSync(DRIVER, installed);
