@@ -1,6 +1,7 @@
 // The only wiring: builds the parts of a run, starts them, and stops them in reverse.
 
-import { loadSchema } from './analysis/load-schema.ts';
+import { readSchemaFile } from './analysis/load-schema.ts';
+import { filesInUse } from './config/files-in-use.ts';
 import {
   DEFAULT_PORTS,
   endOf,
@@ -25,9 +26,8 @@ import { Delivery } from './delivery/delivery.ts';
 import type { SinkStatus } from './delivery/outlet.ts';
 import type { SinkSpec } from './delivery/spec.ts';
 import { type Applied, type Destination, Runner } from './engine/runner.ts';
-import { type ReadSchema, readDocument, Simulation } from './engine/simulation.ts';
+import { type ReadSchema, Simulation } from './engine/simulation.ts';
 import { loadPlugins } from './generators/plugins.ts';
-import type { Imported } from './importers/index.ts';
 import type { Recorder } from './recording/recorder.ts';
 import type { Crew } from './workers/crew.ts';
 
@@ -57,15 +57,6 @@ export interface Outcome {
   readonly undelivered: boolean;
   /** What ended the run early, such as an expression that failed. The sinks were drained all the same. */
   readonly error?: unknown;
-}
-
-export async function readSchemaFile(
-  path: string,
-  settings: Settings = {},
-): Promise<ReadSchema & { imported: Imported }> {
-  const imported = await loadSchema({ path }, settings);
-  const { schema, problems } = readDocument(imported.document, true);
-  return { schema: { ...schema, files: [...imported.files, ...schema.files] }, problems, imported };
 }
 
 /** The mean number of events of a Master, if each has a count. */
@@ -167,8 +158,9 @@ export class Daemon {
     const endMs = earlier ? earlier.endMs : endOf(settings, asked.startMs, nowMs);
     const specs = sinksOf(settings, mode, env, expectedRows(simulation));
     checkTolerance(simulation.faults.rules, specs);
+    const inUse = filesInUse(settings, [path, ...read.schema.files], specs);
     const parts = { path, settings, mode, surroundings, simulation, specs, endMs };
-    const recorder = await recording?.Recorder.open({ ...parts, earlier, plugins, clock, log, stop });
+    const recorder = await recording?.Recorder.open({ ...parts, inUse, earlier, plugins, clock, log, stop });
     const context = { masters: simulation.masters, clock, log, signal: stop, resuming: recorder?.resuming };
     const delivery = await Delivery.open(specs, context).catch(async (error) => {
       await recorder?.abandon();

@@ -25,6 +25,10 @@ function trapSignals(): { stop: AbortSignal; quit: AbortSignal } {
   return { stop: stop.signal, quit: quit.signal };
 }
 
+// Node's own printer, which --no-warnings leaves out, would put plain text among the lines of JSON.
+if (process.listenerCount('warning') > 0) {
+  process.removeAllListeners('warning').on('warning', ({ name, message }) => terminal.warn(`${name}: ${message}`));
+}
 // A reader that has gone, as `head` does, is no error.
 process.stdout.on('error', () => {});
 process.exitCode = await runCli(process.argv.slice(2), { clock: systemClock, terminal, env: process.env, trapSignals });

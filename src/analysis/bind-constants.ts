@@ -10,5 +10,11 @@ export function traitsOfCall(builtin: Builtin, values: readonly unknown[]): Trai
     type: typeOf(values[i]),
     value: params[Math.min(i, params.length - 1)].schema.parse(values[i]),
   }));
-  return builtin.bind({ args, locales: ['en'], key: keyOf(name), cell: () => ({ get: () => Number.NaN, set() {} }) });
+  return builtin.bind({
+    args,
+    locales: ['en'],
+    key: keyOf(name),
+    cell: () => ({ get: () => Number.NaN, set() {} }),
+    elements: () => () => 0,
+  });
 }

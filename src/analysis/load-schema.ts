@@ -1,5 +1,7 @@
 // The ways to a schema that need analysis. Each loads its code only when it is used.
+
 import { childOf } from '../core/document.ts';
+import { type ReadSchema, readDocument } from '../engine/simulation.ts';
 import type { ImportOptions } from '../importers/context.ts';
 import { type Imported, importSchema, type SchemaInput } from '../importers/index.ts';
 import { hasPrompt } from '../schema/providers.ts';
@@ -24,4 +26,14 @@ export async function loadSchema(input: SchemaInput, options: LoadOptions): Prom
     return imported;
   const { resolvePrompts } = await import('./llm/prompts.ts');
   return { ...imported, document: await resolvePrompts(imported.document, options) };
+}
+
+/** A schema file of any format, checked. Its own problems are collected, for the compiler to add to. */
+export async function readSchemaFile(
+  path: string,
+  settings: LoadOptions = {},
+): Promise<ReadSchema & { imported: Imported }> {
+  const imported = await loadSchema({ path }, settings);
+  const { schema, problems } = readDocument(imported.document, true);
+  return { schema: { ...schema, files: [...imported.files, ...schema.files] }, problems, imported };
 }

@@ -5,12 +5,12 @@ import { parseExactJson } from '../core/data/exact-json.ts';
 import type { DataRecord } from '../core/data/records.ts';
 import { isRecord, setField } from '../core/data/restore.ts';
 import { InputError, messageOf } from '../core/errors.ts';
+import { DAY_MS } from '../core/units.ts';
 
-const MS_PER_DAY = 86_400_000;
 const ROWS_PER_CHUNK = 4096;
 
 const parsers: Partial<ParquetParsers> = {
-  dateFromDays: (days) => new Date(days * MS_PER_DAY).toISOString().split('T')[0],
+  dateFromDays: (days) => new Date(days * DAY_MS).toISOString().split('T')[0],
   jsonFromBytes: (bytes) => bytes && parseExactJson(Buffer.from(bytes).toString()),
 };
 

@@ -5,7 +5,6 @@ import { CsvTable } from '../core/data/csv-table.ts';
 import { JsonSplitter } from '../core/data/json-splitter.ts';
 import type { DataRecord, ReadOptions } from '../core/data/records.ts';
 import { restore } from '../core/data/restore.ts';
-import type { Splitter } from '../core/data/splitter.ts';
 import type { DataType } from '../core/types.ts';
 import { type Bytes, DataInput, decode, peek } from './read-data-input.ts';
 
@@ -22,11 +21,6 @@ interface DataChunk {
   /** The line on which each value starts, or its row number in a Parquet file; from 1. */
   readonly lines: number[];
   readonly format: DataFormat;
-}
-
-async function* split<Item>(text: AsyncIterable<string>, splitter: Splitter<Item>): AsyncIterable<Item[]> {
-  for await (const piece of text) yield splitter.push(piece, false);
-  yield splitter.push('', true);
 }
 
 async function* restored(
@@ -72,13 +66,13 @@ async function* readRecords(
   const head = pieces.join('');
   if (holdsJson(head, name, type)) {
     tell('json');
-    yield* restored(split(text, new JsonSplitter(name, head, options)), type);
+    yield* restored(new JsonSplitter(name, head, options).split(text), type);
     return;
   }
 
   const table = new CsvTable(name, head, options);
   await input.keep(text);
-  const pass = async () => split(decode((await input.open()).bytes, name), table.splitter());
+  const pass = async () => table.splitter().split(decode((await input.open()).bytes, name));
   for await (const rows of await pass()) table.survey(rows);
   const read = table.reader();
   for await (const rows of await pass()) yield read(rows);

@@ -1,9 +1,9 @@
 import type { Program } from '../compiler/program.ts';
-import { formatProblem } from '../core/errors.ts';
 import { type DataType, describeType, type FieldType } from '../core/types.ts';
 import { formatDuration } from '../core/units.ts';
 import type { Simulation } from '../engine/simulation.ts';
 import { type CliCommand, EXIT, IMPORT_SETTINGS, LLM_SETTINGS, schemaPath } from './command.ts';
+import { print } from './output.ts';
 
 function fieldRows(type: DataType, prefix = ''): [string, string][] {
   if (type.kind === 'array') return fieldRows(type.items, `${prefix.slice(0, -1)}[].`);
@@ -52,20 +52,10 @@ export const check: CliCommand = {
   summary: 'Show every problem of a schema as file:line:column, or else its records and fields with their types.',
   settings: ['schemafile', 'rows', 'locale', 'plugin', 'defaultInterval', ...IMPORT_SETTINGS, ...LLM_SETTINGS],
   examples: ['check fleet.yaml', 'check fleet.yaml --rows 1000000'],
-  async run([argument], settings, { clock, terminal }) {
-    const [{ readSchemaFile }, { runSettingsOf }, { Simulation }, { loadPlugins }] = await Promise.all([
-      import('../daemon.ts'),
-      import('../config/run.ts'),
-      import('../engine/simulation.ts'),
-      import('../generators/plugins.ts'),
-    ]);
-    const plugins = await loadPlugins(settings.plugin ?? []);
-    const read = await readSchemaFile(schemaPath(argument, settings), settings);
-    for (const warning of read.imported.warnings) terminal.warn(formatProblem(warning));
-    const seeded = { ...settings, seed: read.schema.seed ?? 0 };
-    const simulation = new Simulation(read, runSettingsOf(seeded, read.schema, 'live', clock.now()), plugins);
-    for (const warning of simulation.program.warnings) terminal.warn(formatProblem(warning));
-    process.stdout.write(describe(simulation));
+  async run([argument], settings, host) {
+    const { compileFile } = await import('./compile.ts');
+    const { simulation } = await compileFile(schemaPath(argument, settings), settings, host);
+    await print(describe(simulation));
     return EXIT.done;
   },
 };

@@ -73,6 +73,14 @@ export function ownFlag<Value>(flag: string, schema: z.ZodType<Value>, value: un
   return data;
 }
 
+/** The items of a flag that takes a list with commas, or may be repeated. */
+export function itemsOf(given: unknown): string[] | undefined {
+  return given
+    ?.toString()
+    .split(',')
+    .map((item) => item.trim());
+}
+
 /** The schema that the argument or `--schemafile` names. A replay needs none, since its log holds one. */
 export function schemaPath(
   argument: string | undefined,

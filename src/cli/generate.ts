@@ -74,7 +74,7 @@ export const generate: CliCommand = {
   ],
   async run([argument], settings, { clock, terminal, env, trapSignals }) {
     const path = schemaPath(argument, settings);
-    prepareReport(settings.report);
+    prepareReport(settings);
     const surroundings: Surroundings = {
       ...{ clock, env, log: terminal, ...trapSignals() },
       onProgress: (controls) => showProgress(controls, terminal),

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { formatProblem } from '../core/errors.ts';
 import { number, wholeNumber } from '../core/options.ts';
 import { type CliCommand, EXIT, LLM_SETTINGS, ownFlag } from './command.ts';
-import { save } from './convert.ts';
+import { save } from './output.ts';
 
 export const infer: CliCommand = {
   name: 'infer',
@@ -31,7 +31,7 @@ export const infer: CliCommand = {
       const { improveSchema } = await import('../analysis/llm/improve.ts');
       document = await improveSchema(document, settings);
     }
-    save(printYaml(document), settings);
+    await save(printYaml(document), settings);
     return EXIT.done;
   },
 };

@@ -1,10 +1,10 @@
-import { constants, copyFileSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { InputError, show } from '../core/errors.ts';
 import { packagePath } from '../core/package-path.ts';
 import { suggestion } from '../core/suggest.ts';
-import { describeFileError } from '../core/text.ts';
 import { type CliCommand, EXIT } from './command.ts';
+import { print, save } from './output.ts';
 
 /** Each example's first line is a comment that says what it shows. */
 function listing(folder: string, names: readonly string[]): string {
@@ -27,25 +27,13 @@ export const init: CliCommand = {
     const folder = packagePath('schemas');
     const names = readdirSync(folder).flatMap((entry) => /^(.*)\.yaml$/.exec(entry)?.[1] ?? []);
     if (name === undefined) {
-      process.stdout.write(listing(folder, names));
+      await print(listing(folder, names));
       return EXIT.done;
     }
     if (!names.includes(name)) throw new InputError(`there is no example ${show(name)}${suggestion(name, names)}`);
-    const [example, target] = [join(folder, `${name}.yaml`), file ?? out ?? `${name}.yaml`];
-    if (target === '-') {
-      process.stdout.write(readFileSync(example));
-      return EXIT.done;
-    }
-    try {
-      mkdirSync(dirname(target), { recursive: true });
-      copyFileSync(example, target, overwrite ? 0 : constants.COPYFILE_EXCL);
-    } catch (error) {
-      const exists = (error as NodeJS.ErrnoException).code === 'EEXIST';
-      throw new InputError(
-        `cannot write ${target}: ${exists ? 'it exists; name another file, or pass --overwrite' : describeFileError(error)}`,
-      );
-    }
-    terminal.tell(`Wrote ${target}. Try: headwater generate ${target}`, 'wrote', { file: target });
+    const target = file ?? out ?? `${name}.yaml`;
+    await save(readFileSync(join(folder, `${name}.yaml`), 'utf8'), { out: target, overwrite });
+    if (target !== '-') terminal.tell(`Wrote ${target}. Try: headwater generate ${target}`, 'wrote', { file: target });
     return EXIT.done;
   },
 };

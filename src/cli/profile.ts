@@ -2,6 +2,7 @@ import { InputError, show } from '../core/errors.ts';
 import { toJson } from '../core/json.ts';
 import { number, wholeNumber } from '../core/options.ts';
 import { type CliCommand, EXIT, ownFlag } from './command.ts';
+import { print } from './output.ts';
 
 const MOST_HEAD_ROWS = 1000;
 
@@ -40,8 +41,7 @@ export const profile: CliCommand = {
       import('../analysis/profile/render.ts'),
     ]);
     const found = await analysis.profile(data, options);
-    const text = own.json ? `${toJson(found)}\n` : renderProfile(found);
-    await new Promise((resolve) => process.stdout.write(text, resolve));
+    await print(own.json ? `${toJson(found)}\n` : renderProfile(found));
     return found.against?.passed === false ? EXIT.failed : EXIT.done;
   },
 };

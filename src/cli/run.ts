@@ -44,7 +44,7 @@ export const run: CliCommand = {
   async run([argument], settings, { clock, terminal, env, trapSignals }) {
     const { Daemon } = await import('../daemon.ts');
     const path = schemaPath(argument, settings, existsSync(CUSTOMARY_SCHEMA) ? CUSTOMARY_SCHEMA : DEMO_SCHEMA);
-    prepareReport(settings.report);
+    prepareReport(settings);
     const daemon = await Daemon.open(path, settings, 'live', {
       ...{ clock, env, log: terminal, ...trapSignals() },
       onProgress: (controls) => showProgress(controls, terminal),

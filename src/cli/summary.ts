@@ -1,10 +1,14 @@
 // How a run is shown while it goes and when it ends.
-import { accessSync, constants, mkdirSync, writeFileSync } from 'node:fs';
+
+import { accessSync, constants, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
+import type { Settings } from '../config/settings.ts';
 import type { Controls } from '../control/controls.ts';
 import { countedFleets, sourceCounts } from '../control/status.ts';
+import { fieldOf } from '../core/columns.ts';
+import { tryExactJson } from '../core/data/exact-json.ts';
 import { InputError } from '../core/errors.ts';
-import { describeFileError } from '../core/text.ts';
+import { writing } from '../core/text.ts';
 import type { Outcome } from '../daemon.ts';
 import { EXIT } from './command.ts';
 import type { Terminal } from './terminal.ts';
@@ -12,6 +16,7 @@ import type { Terminal } from './terminal.ts';
 const grouped = (count: number): string => String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');
 
 const BAR_WIDTH = 20;
+const MAX_REPORT_BYTES = 2 ** 20;
 
 /** A bar and the time left, for a run whose Masters all have a count. */
 function completion({ simulation: { schedule }, uptimeMs }: Controls): string[] {
@@ -64,20 +69,24 @@ function reportOf({ simulation, sinks, elapsedMs }: Outcome) {
   };
 }
 
-function attemptReport(path: string, step: () => void): void {
-  try {
-    step();
-  } catch (error) {
-    throw new InputError(`cannot write ${path}: ${describeFileError(error)}`, { file: '--report' });
-  }
+const REPORT = { file: '--report' };
+
+function holdsReport(path: string, size: number): boolean {
+  const found = size <= MAX_REPORT_BYTES && tryExactJson(readFileSync(path, 'utf8'));
+  return ['seed', 'generated', 'sinks'].every((key) => fieldOf(found, key) !== undefined);
 }
 
-/** Fails now, and not after a long run, if the report could not be written. */
-export function prepareReport(path: string | undefined): void {
+/** Fails now, and not after a long run, if the report could not be written. It may replace an earlier report. */
+export function prepareReport({ report: path, overwrite }: Settings): void {
   if (path === undefined || path.startsWith('/dev/')) return;
-  attemptReport(path, () => {
+  writing(path, REPORT, () => {
     mkdirSync(dirname(path), { recursive: true });
-    accessSync(dirname(path), constants.W_OK);
+    const found = statSync(path, { throwIfNoEntry: false });
+    accessSync(found ? path : dirname(path), constants.W_OK);
+    if (found?.isDirectory()) throw new InputError(`${path} is a folder; name a file`, REPORT);
+    if (found?.size && !overwrite && !holdsReport(path, found.size)) {
+      throw new InputError(`${path} exists and is not a report; choose another path, or add --overwrite`, REPORT);
+    }
   });
 }
 
@@ -107,7 +116,7 @@ export function finish(outcome: Outcome, reportPath: string | undefined, termina
   );
   if (!pipeClosed || outcome.undelivered) terminal.tell(prose(report), 'summary', report);
   if (reportPath !== undefined)
-    attemptReport(reportPath, () => writeFileSync(reportPath, `${JSON.stringify(report, null, 2)}\n`));
+    writing(reportPath, REPORT, () => writeFileSync(reportPath, `${JSON.stringify(report, null, 2)}\n`));
   if (outcome.error !== undefined) throw outcome.error;
   return outcome.undelivered ? EXIT.failed : EXIT.done;
 }

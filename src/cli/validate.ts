@@ -1,19 +1,14 @@
 import { z } from 'zod';
 import type { Settings } from '../config/settings.ts';
-import { formatProblem, InputError } from '../core/errors.ts';
+import { InputError } from '../core/errors.ts';
 import { toJson } from '../core/json.ts';
 import { wholeNumber } from '../core/options.ts';
 import type { Simulation } from '../engine/simulation.ts';
-import { type CliCommand, EXIT, IMPORT_SETTINGS, ownFlag } from './command.ts';
+import { type CliCommand, EXIT, IMPORT_SETTINGS, itemsOf, ownFlag } from './command.ts';
+import { print } from './output.ts';
 import type { Terminal } from './terminal.ts';
 
 const MOST_SHOWN_ROWS = 100_000;
-
-const listed = (names: unknown): string[] | undefined =>
-  names
-    ?.toString()
-    .split(',')
-    .map((name) => name.trim());
 
 /** For `generate --validate`. The function that it gives shows the verdict after the run, and says whether all passed. */
 export async function validateRun(
@@ -25,7 +20,7 @@ export async function validateRun(
     import('../analysis/validate/events.ts'),
     import('../analysis/validate/render.ts'),
   ]);
-  const conclude = validateEvents(simulation, listed(model));
+  const conclude = validateEvents(simulation, itemsOf(model));
   return () => {
     const verdict = conclude();
     terminal.tell(renderVerdict(verdict).trimEnd(), 'validated', { ...verdict });
@@ -47,41 +42,25 @@ export const validate: CliCommand = {
     '--json': 'print one JSON object instead of text',
   },
   examples: ['validate readings.csv fleet.yaml', 'validate customers.csv orders.parquet shop.sql --skip bounds --json'],
-  async run(args, settings, { clock, terminal }, own) {
+  async run(args, settings, host, own) {
     const paths = args.flat().map(String);
     const schema = paths.pop();
     if (schema === undefined || paths.length === 0)
       throw new InputError('name the data and then the schema: validate DATA... SCHEMA');
-    const [
-      { readSchemaFile },
-      { runSettingsOf },
-      { Simulation },
-      { loadPlugins },
-      { validateFiles },
-      { OPTIONAL_CHECKS },
-      { renderVerdict },
-    ] = await Promise.all([
-      import('../daemon.ts'),
-      import('../config/run.ts'),
-      import('../engine/simulation.ts'),
-      import('../generators/plugins.ts'),
+    const [{ compileFile }, { validateFiles }, { OPTIONAL_CHECKS }, { renderVerdict }] = await Promise.all([
+      import('./compile.ts'),
       import('../analysis/validate/files.ts'),
       import('../analysis/validate/findings.ts'),
       import('../analysis/validate/render.ts'),
     ]);
     const options = {
-      models: listed(own.model),
+      models: itemsOf(own.model),
       show: ownFlag('--show', wholeNumber(0, MOST_SHOWN_ROWS), own.show),
-      skip: listed(own.skip)?.flatMap((check) => ownFlag('--skip', z.enum(OPTIONAL_CHECKS), check) ?? []),
+      skip: itemsOf(own.skip)?.flatMap((check) => ownFlag('--skip', z.enum(OPTIONAL_CHECKS), check) ?? []),
     };
-    const read = await readSchemaFile(schema, settings);
-    for (const warning of read.imported.warnings) terminal.warn(formatProblem(warning));
-    const run = runSettingsOf({ ...settings, seed: read.schema.seed ?? 0 }, read.schema, 'live', clock.now());
-    const { program } = new Simulation(read, run, await loadPlugins(settings.plugin ?? []));
-    const verdict = await validateFiles(paths, program, options);
-    await new Promise((resolve) =>
-      process.stdout.write(own.json ? `${toJson(verdict)}\n` : renderVerdict(verdict), resolve),
-    );
+    const { simulation } = await compileFile(schema, settings, host);
+    const verdict = await validateFiles(paths, simulation.program, options);
+    await print(own.json ? `${toJson(verdict)}\n` : renderVerdict(verdict));
     return verdict.passed ? EXIT.done : EXIT.failed;
   },
 };

@@ -2,22 +2,15 @@ import { InputError, show } from '../core/errors.ts';
 import { toJson } from '../core/json.ts';
 import { wholeNumber } from '../core/options.ts';
 import { suggestion } from '../core/suggest.ts';
-import { type CliCommand, EXIT } from './command.ts';
+import { type CliCommand, EXIT, itemsOf, ownFlag } from './command.ts';
+import { print } from './output.ts';
 
 const EXPECTATIONS = ['deduplicated', 'ordered'];
 const LISTED_IN_TEXT = 20;
 const LISTED_IN_JSON = 10_000;
 
-/** The items of a flag that may be repeated, or given a list with commas. */
-const itemsOf = (given: unknown): string[] =>
-  given === undefined
-    ? []
-    : String(given)
-        .split(',')
-        .map((item) => item.trim());
-
 function expectationsOf(own: Readonly<Record<string, unknown>>) {
-  const expected = itemsOf(own.expect);
+  const expected = itemsOf(own.expect) ?? [];
   const unknown = expected.find((name) => !EXPECTATIONS.includes(name));
   if (unknown !== undefined) {
     throw new InputError(`cannot expect ${show(unknown)}${suggestion(unknown, EXPECTATIONS)}`, { file: '--expect' });
@@ -26,9 +19,8 @@ function expectationsOf(own: Readonly<Record<string, unknown>>) {
   if (ordered && own.anyOrder) {
     throw new InputError('cannot be combined with --expect ordered; keep one', { file: '--any-order' });
   }
-  const { data, error } = wholeNumber(0).safeParse(own.limit ?? (own.json ? LISTED_IN_JSON : LISTED_IN_TEXT));
-  if (error) throw new InputError(error.issues[0].message, { file: '--limit' });
-  return { deduplicated, ordered, anyOrder: Boolean(own.anyOrder), limit: data };
+  const limit = ownFlag('--limit', wholeNumber(0), own.limit) ?? (own.json ? LISTED_IN_JSON : LISTED_IN_TEXT);
+  return { deduplicated, ordered, anyOrder: Boolean(own.anyOrder), limit };
 }
 
 export const verify: CliCommand = {
@@ -73,13 +65,12 @@ export const verify: CliCommand = {
     ]);
     const verdict = await analysis.verify({
       ...{ truth, received, alerts, ...expectations },
-      masters: own.model === undefined ? undefined : itemsOf(own.model),
-      kinds: own.kinds === undefined ? undefined : itemsOf(own.kinds),
-      ignoredFields: itemsOf(own.ignoreFields),
+      masters: itemsOf(own.model),
+      kinds: itemsOf(own.kinds),
+      ignoredFields: itemsOf(own.ignoreFields) ?? [],
       plugins: await loadPlugins(settings.plugin ?? []),
     });
-    const text = own.json ? `${toJson(verdict)}\n` : renderVerdict(verdict);
-    await new Promise((resolve) => process.stdout.write(text, resolve));
+    await print(own.json ? `${toJson(verdict)}\n` : renderVerdict(verdict));
     return verdict.passed ? EXIT.done : EXIT.failed;
   },
 };

@@ -110,7 +110,13 @@ function bindAndCall(builtin: Builtin, args: readonly Value[], env: Env): Value 
     if (!made) throw new InputError(NO_STATE_HERE);
     return made;
   };
-  const bound = builtin.bind({ args: passed, locales: env.locales, key: site.key, cell });
+  const bound = builtin.bind({
+    args: passed,
+    locales: env.locales,
+    key: site.key,
+    cell,
+    elements: () => site.elements(),
+  });
   if (builtin.pure && passed.every(({ constant }) => constant)) {
     return unit.constant(bound.draw(new Random(), new Frame(), ...passed.map(({ value }) => value)), bound.type);
   }
@@ -122,7 +128,7 @@ function bindAndCall(builtin: Builtin, args: readonly Value[], env: Env): Value 
     return convert ? js`${unit.use(convert)}(${held})` : held;
   });
   const random = builtin.pure ? js`null` : site.random();
-  const drawn = site.withCells(js`${unit.use(bound.draw)}(${joinCode([random, js`f`, ...codes], js`, `)})`);
+  const drawn = site.atElement(js`${unit.use(bound.draw)}(${joinCode([random, js`f`, ...codes], js`, `)})`);
   const call = isText(bound.type) ? countingText(drawn, unit) : drawn;
   if (nullTests.length === 0) return { code: call, type: bound.type, traits: bound };
   if (passed.some(({ passesNullOn }, i) => passesNullOn && args[i].type.kind === 'null'))

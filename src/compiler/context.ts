@@ -2,7 +2,7 @@
 import type { Place, Problems } from '../core/errors.ts';
 import { type Key, keyOf, mix, Random } from '../core/random.ts';
 import type { DataType } from '../core/types.ts';
-import type { Builtin, Cell, Traits } from '../generators/builtin.ts';
+import type { Builtin, Cell, Moment, Traits } from '../generators/builtin.ts';
 import type { Named, Provider } from '../schema/model.ts';
 import { type Code, js } from './code.ts';
 import type { Frame } from './frame.ts';
@@ -107,7 +107,7 @@ export interface Names {
 export interface Loop {
   /** The position in the innermost array. */
   readonly item: Code;
-  /** A number below `width` that tells the elements of all enclosing arrays apart. */
+  /** Tells the elements of all enclosing arrays apart. It is from 0 and below `width`, if that is finite. */
   readonly element: Code;
   /** Infinite when a count is an expression. */
   readonly width: number;
@@ -144,6 +144,7 @@ export class Site {
   readonly id: string;
   readonly #env: Env;
   #cells = 0;
+  #readsElement = false;
 
   constructor(env: Env, purpose: string) {
     const ordinal = env.calls.get(purpose) ?? 0;
@@ -179,13 +180,19 @@ export class Site {
     const width = loop?.width ?? 1;
     if (!record.state || !Number.isFinite(width)) return undefined;
     record.needs.cells = true;
+    this.#readsElement = true;
     return record.state.cell(`${this.id}${this.#cells++}`, width);
   }
 
-  /** `code`, with the frame pointing this site's cells at the current array element. */
-  withCells(code: Code): Code {
+  elements(): (moment: Moment) => number {
+    this.#readsElement = true;
+    return this.#env.loop ? (moment) => (moment as Frame).element : () => 0;
+  }
+
+  /** `code`, with the frame pointing this site at the current array element. */
+  atElement(code: Code): Code {
     const { loop } = this.#env;
-    return loop && this.#cells > 0 ? js`(f.element = ${loop.element}, ${code})` : code;
+    return loop && this.#readsElement ? js`(f.element = ${loop.element}, ${code})` : code;
   }
 }
 

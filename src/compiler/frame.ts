@@ -13,7 +13,7 @@ export class Frame implements Moment {
   slot = 0;
   /** A child's position among the children of its parent. */
   item = 0;
-  /** Which array element a stateful call is made for. */
+  /** Which array element a call is made for. It is set only for calls that ask. */
   element = 0;
   /** How many array elements this call has made so far, where only the run can tell. */
   elements = 0;

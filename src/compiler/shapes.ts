@@ -175,11 +175,15 @@ export function countCode(count: Count, weight: number, env: Env): Code {
   return min === max ? js`${min}` : js`(${min} + ${new Site(env, 'count').random()}.below(${max - min + 1}))`;
 }
 
+/** Odd and large, so that the elements of nested arrays of any length seldom get the same number. */
+const UNBOUNDED_STRIDE = 0x61c88647;
+
 function arrayValue(shape: Shape, count: Count, env: Env, statements: Code[]): Value {
   const { unit, loop: outer } = env;
   const [list, length, item, hi, lo] = Array.from({ length: 5 }, () => unit.local());
   const most = 'max' in count ? count.max : Number.POSITIVE_INFINITY;
-  const element = outer ? js`(${outer.element} * ${most} + ${item})` : item;
+  const stride = Number.isFinite(most) ? most : UNBOUNDED_STRIDE;
+  const element = outer ? js`(Math.imul(${outer.element}, ${stride}) + ${item})` : item;
   const loop = { item, element, width: Math.max(1, most) * (outer?.width ?? 1), before: [] };
   const inner: Code[] = [];
   const value = singleValue(shape, { ...env, hi, lo, loop }, inner);

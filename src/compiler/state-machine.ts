@@ -27,8 +27,8 @@ export function stateMachineValue({ start, transitions }: StateMachine, env: Env
     });
     return js`case ${idOf(from)}: ${joinCode(moves)} ${moveTo(from)}`;
   });
-  statements.push(js`let ${state} = ${site.withCells(js`${cell}.get(f)`)}, ${roll} = ${site.random()}.float() * 100, ${name};
+  statements.push(js`let ${state} = ${site.atElement(js`${cell}.get(f)`)}, ${roll} = ${site.random()}.float() * 100, ${name};
     switch (${state}) { ${joinCode(cases)} default: ${moveTo(start)} }
-    ${site.withCells(js`${cell}.set(f, ${state})`)};`);
+    ${site.atElement(js`${cell}.set(f, ${state})`)};`);
   return { code: name, type: STRING };
 }

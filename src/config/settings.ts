@@ -23,8 +23,11 @@ const port = parsed('a port from 0 to 65535, or off', (value) => {
   if (String(value).toLowerCase() === 'off') return 'off' as const;
   return /^\d{1,5}$/.test(String(value)) && Number(value) <= 65_535 ? Number(value) : undefined;
 });
-const time = parsed('a time such as 2026-01-31T08:00:00Z, epoch milliseconds, now, -7d or +1h', (value) =>
-  parseTime(value, 0) === undefined ? undefined : String(value),
+/** A year, a day without hyphens and epoch seconds would all pass for milliseconds in January 1970. */
+const NOT_MILLISECONDS = /^((19|20)\d\d(\d{4})?|[1-4]\d{9})$/;
+
+const time = parsed('a time such as 2026-01-31, 2026-01-31T08:00:00Z, epoch milliseconds, now, -7d or +1h', (value) =>
+  parseTime(value, 0) === undefined || NOT_MILLISECONDS.test(String(value)) ? undefined : String(value),
 );
 const shard = parsed('I/N with I from 0 to N - 1, such as 0/4', (value) => {
   const [index, count] = /^(\d{1,6})\/(\d{1,6})$/.exec(String(value))?.slice(1).map(Number) ?? [];

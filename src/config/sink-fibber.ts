@@ -1,6 +1,9 @@
 // Sinks as Fibber sets them: by environment variables, and with one type for local files and S3.
+
 import { type Entry, type MapNode, toPlain } from '../core/document.ts';
 import { InputError, Problems, show } from '../core/errors.ts';
+import { flag } from '../core/options.ts';
+import { suggestion } from '../core/suggest.ts';
 import type { SinkSpec } from '../delivery/spec.ts';
 import { file } from '../sinks/file.ts';
 import { sinkTypes } from '../sinks/index.ts';
@@ -98,11 +101,25 @@ function sinkOfSwitch(name: string, env: Environment, reading: SinkReading): Sin
   }
 }
 
-/** The sinks whose switch is `Y` or `y`. The variables of the others are not read. Throws an InputError. */
+/** A mistyped switch would leave its sink off, and send the events to stdout with no word about it. */
+function isOn(name: string, env: Environment, problems: Problems): boolean {
+  const value = env[name]?.trim();
+  if (!value) return false;
+  const { data } = flag.safeParse(value);
+  if (data === undefined) problems.add(`expected Y or N, found ${show(value)}`, { file: name });
+  return data ?? false;
+}
+
+/** The sinks whose switch is on. The variables of the others are not read. Throws an InputError. */
 export function sinksFromEnv(env: Environment, reading: SinkReading = {}): SinkSpec[] {
   const problems = new Problems();
-  const specs = Object.keys(SWITCHES)
-    .filter((name) => env[name]?.trim().toUpperCase() === 'Y')
+  const switches = Object.keys(SWITCHES);
+  for (const name of Object.keys(env).filter((one) => one.startsWith('SINKS_') && !switches.includes(one))) {
+    if (flag.safeParse(env[name]?.trim()).data)
+      problems.add(`unknown switch${suggestion(name, switches)}`, { file: name });
+  }
+  const specs = switches
+    .filter((name) => isOn(name, env, problems))
     .flatMap((name) => problems.attempt(() => sinkOfSwitch(name, env, reading)) ?? []);
   problems.throwIfAny();
   return specs;

@@ -5,7 +5,7 @@ import type { Format } from '../core/encoder.ts';
 import { InputError, type Place, Problems, show } from '../core/errors.ts';
 import { byteSize, duration, text } from '../core/options.ts';
 import type { SinkType } from '../core/sink.ts';
-import { suggestion } from '../core/suggest.ts';
+import { closest, suggestion } from '../core/suggest.ts';
 import type { SinkSpec } from '../delivery/spec.ts';
 import { findFormat, formats } from '../encoders/index.ts';
 import { splitExtension } from '../sinks/documents/naming.ts';
@@ -64,6 +64,30 @@ function formatNamed(name: string, place: Place): Format {
   throw new InputError(`unknown format ${show(name)}${suggestion(name, known)}`, place);
 }
 
+/** Extensions that promise something other than any format gives, and what to write instead. */
+const UNWRITTEN: readonly (readonly [RegExp, string])[] = [
+  [/^(xlsx?|ods)$/, 'a spreadsheet opens .csv'],
+  [/^(db|sqlite3?|duckdb)$/, 'for a database, use --to sqlite:PATH or --to duckdb:PATH'],
+  [/^(zip|zstd?|bz2|xz|lz4|snappy|7z|tar|tgz)$/, 'to compress, end the path in .gz'],
+  [/^(orc|arrow|feather|ya?ml|html?|md)$/, 'use another format, such as .parquet or .csv'],
+];
+
+/** An extension that means nothing, such as `.log`, gets the first format. One that would mislead is refused. */
+function formatOfPath(path: Node): Format {
+  const extension = splitExtension(String(toPlain(path)))
+    .extension.slice(1)
+    .toLowerCase();
+  const format = findFormat(extension);
+  if (format || extension === '') return format ?? formats[0];
+  const similar = closest(
+    extension,
+    formats.flatMap(({ extensions }) => extensions),
+  );
+  const mend = UNWRITTEN.find(([pattern]) => pattern.test(extension))?.[1] ?? (similar && `did you mean .${similar}?`);
+  if (!mend) return formats[0];
+  throw new InputError(`no format has the extension .${extension} (${mend}); to keep it, set the format`, path.place);
+}
+
 /** The sink's own format, else the command line's, else the one that its path shows, else the first. */
 export function chooseFormat(type: SinkType, { entries, place }: MapNode, defaults: SinkDefaults = {}): Format {
   const own = entries.get('format')?.node;
@@ -72,9 +96,10 @@ export function chooseFormat(type: SinkType, { entries, place }: MapNode, defaul
     return formats[0];
   }
   const path = type.carrier === 'documents' ? entries.get('path')?.node : undefined;
-  let format = (path && findFormat(splitExtension(String(toPlain(path))).extension)) ?? formats[0];
+  let format = formats[0];
   if (own) format = formatNamed(String(toPlain(own)), own.place);
   else if (defaults.format !== undefined) format = formatNamed(defaults.format, { file: '--format' });
+  else if (path) format = formatOfPath(path);
   if (format.carriers.includes(type.carrier)) return format;
   const usable = formats.filter(({ carriers }) => carriers.includes(type.carrier)).map(({ name }) => name);
   const message = `a ${type.name} sink cannot carry ${format.name}; set its format to one of: ${usable.join(', ')}`;

@@ -1,10 +1,12 @@
 // All the sinks of a run, from the command line, the config file and the environment.
-import { resolve } from 'node:path';
+
 import { InputError, Problems } from '../core/errors.ts';
 import type { SinkSpec } from '../delivery/spec.ts';
 import { findFormat } from '../encoders/index.ts';
 import { dataPort } from '../sinks/data-port.ts';
 import { file } from '../sinks/file.ts';
+import { sinkTypes } from '../sinks/index.ts';
+import { localTarget } from './files-in-use.ts';
 import { type Environment, sinksFromEnv } from './sink-fibber.ts';
 import { sinksFromFile } from './sink-file.ts';
 import { checkSink, type SinkDefaults, settingsAt } from './sink-spec.ts';
@@ -25,6 +27,10 @@ interface SinkSources {
 
 function outSink(out: string, defaults: SinkDefaults | undefined): SinkSpec {
   if (out === '-' || out === '/dev/stdout') return sinkFromUrl('stdout', { defaults });
+  const scheme = /^([a-z\d]+):/i.exec(out)?.[1].toLowerCase() ?? '';
+  if (sinkTypes.some(({ schemes }) => schemes.includes(scheme))) {
+    throw new InputError(`expected a path, found a ${scheme} URL; give that to --to`, { file: '--out' });
+  }
   return checkSink({ type: file, settings: settingsAt({ path: out }, { file: '--out' }) }, { defaults });
 }
 
@@ -46,9 +52,10 @@ export function withFreeName(spec: SinkSpec, taken: readonly string[]): SinkSpec
 /** Two sinks on one stream or path would write through each other. */
 function checkDistinct(specs: readonly SinkSpec[]): void {
   const seen = new Set<string>();
-  for (const { type, options } of specs.filter((spec) => ['stdout', 'file'].includes(spec.type.name))) {
-    const destination = type === file ? resolve(String(options.path)) : 'stdout';
-    if (seen.has(destination) && !destination.startsWith('/dev/') && !String(options.path).endsWith('/')) {
+  for (const spec of specs) {
+    const destination = localTarget(spec);
+    if (destination === undefined) continue;
+    if (seen.has(destination) && !destination.startsWith('/dev/') && !String(spec.options.path).endsWith('/')) {
       throw new InputError(`two sinks write to ${destination}; remove one`);
     }
     seen.add(destination);

@@ -1,16 +1,13 @@
 // Whether the sinks' formats can carry what the faults do.
-import type { Format } from '../core/encoder.ts';
+
 import { Problems } from '../core/errors.ts';
 import type { Logger } from '../core/log.ts';
 import type { SinkSpec } from '../delivery/spec.ts';
+import { toleranceOf } from '../delivery/spec.ts';
 import { covers } from '../engine/faults/binding.ts';
 import type { Rule } from '../engine/faults/rule.ts';
 import type { RunSettings } from '../engine/settings.ts';
 import { QUALITY_KINDS } from '../schema/faults.ts';
-
-function toleranceOf({ type, format }: SinkSpec): Format['tolerance'] {
-  return type.carrier === 'rows' ? 'none' : format.tolerance;
-}
 
 /** Throws an InputError for each fault that a sink could not deliver as it is. */
 export function checkTolerance(rules: readonly Rule[], specs: readonly SinkSpec[]): void {

@@ -4,8 +4,13 @@ import type { Clock } from '../core/clock.ts';
 const POLL_MS = 250;
 
 function stampOf(path: string): string {
-  const stats = statSync(path, { throwIfNoEntry: false });
-  return stats ? `${stats.mtimeMs} ${stats.size} ${stats.ino}` : 'missing';
+  try {
+    const { mtimeMs, size, ino } = statSync(path);
+    return `${mtimeMs} ${size} ${ino}`;
+  } catch {
+    // The reload that follows says what is wrong with it.
+    return 'unreadable';
+  }
 }
 
 /**

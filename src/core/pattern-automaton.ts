@@ -24,6 +24,11 @@ export interface Automaton {
   readonly accepting: readonly boolean[];
 }
 
+/** A pattern that matches exactly this text, with or without the `u` flag. */
+export function escapePattern(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+}
+
 /** Reads ECMAScript syntax: as with the `u` flag if the pattern allows that, and else as without. */
 export function readPattern(pattern: string): RegExp {
   for (const flags of ['u', '']) {

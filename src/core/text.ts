@@ -34,11 +34,25 @@ const FILE_ERRORS: Readonly<Record<string, string>> = {
   EISDIR: 'it is a folder',
   EACCES: 'permission denied',
   ENOSPC: 'the disk is full',
+  EDQUOT: 'the disk quota is used up',
+  EFBIG: 'the file is as large as this system allows',
+  EROFS: 'the file system is read-only',
 };
 
 /** Why a file could not be used, in plain words. */
 export function describeFileError(error: unknown): string {
   return FILE_ERRORS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
+}
+
+/** Runs a step that writes `path`, and words its failure. `namedAt` is where the user named the file. */
+export function writing<Result>(path: string, namedAt: Place | undefined, step: () => Result): Result {
+  try {
+    return step();
+  } catch (error) {
+    throw error instanceof InputError
+      ? error
+      : new InputError(`cannot write ${path}: ${describeFileError(error)}`, namedAt);
+  }
 }
 
 /** Reads a whole text file. `namedAt` is where the user named it. */

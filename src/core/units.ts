@@ -1,7 +1,9 @@
 // Each parser returns undefined for what it cannot read; the caller knows the place and words the error.
 
+export const DAY_MS = 86_400_000;
+
 const NUMBER = String.raw`(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?`;
-const MS_PER_UNIT: Readonly<Record<string, number>> = { ms: 1, s: 1e3, m: 6e4, h: 36e5, d: 864e5, w: 6048e5 };
+const MS_PER_UNIT: Readonly<Record<string, number>> = { ms: 1, s: 1e3, m: 6e4, h: 36e5, d: DAY_MS, w: 6048e5 };
 const DURATION_PART = new RegExp(`(${NUMBER})\\s*(ms|s|m|h|d|w)\\s*`, 'gi');
 const BARE_NUMBER = new RegExp(`^${NUMBER}$`, 'i');
 const SIZE = new RegExp(`^(${NUMBER})\\s*(?:([kmgt])(i?))?b?$`, 'i');

@@ -4,6 +4,7 @@ import type { Event, EventOutput, MasterInfo } from '../core/event.ts';
 import type { Logger } from '../core/log.ts';
 import type { Sink } from '../core/sink.ts';
 import { suggestion } from '../core/suggest.ts';
+import { Turns } from '../core/turns.ts';
 import { BATCH_BUFFER_BYTES, MAX_BATCH_EVENTS } from './batch-builder.ts';
 import { Batcher, type Shipment } from './batcher.ts';
 import { BufferPool } from './buffer-pool.ts';
@@ -40,6 +41,7 @@ export class Delivery implements EventOutput {
   readonly #log: Logger;
   readonly #closed = new AbortController();
   readonly #waiters = new Set<() => void>();
+  readonly #changes = new Turns();
   readonly #removed: Outlet[] = [];
   readonly #pool = new BufferPool(BATCH_BUFFER_BYTES);
   #routes: Route[] = [];
@@ -47,7 +49,6 @@ export class Delivery implements EventOutput {
   #batcher: Batcher;
   #offered = 0;
   #resuming = false;
-  #changes: Promise<unknown> = Promise.resolve();
   #end = (): void => {};
 
   private constructor({ masters, clock, log }: DeliveryContext) {
@@ -138,7 +139,7 @@ export class Delivery implements EventOutput {
   async close(options: CloseOptions): Promise<void> {
     this.flush();
     this.#closed.abort(new InputError('the run is ending'));
-    await this.#changes;
+    await this.#changes.take(() => {});
     await Promise.all([...this.#routes.map(({ outlet }) => outlet), ...this.#removed].map((one) => one.close(options)));
   }
 
@@ -186,12 +187,10 @@ export class Delivery implements EventOutput {
 
   /** Runs changes to the sinks and Masters one at a time. */
   #inTurn<T>(change: () => Promise<T>): Promise<T> {
-    const result = this.#changes.then(() => {
+    return this.#changes.take(() => {
       this.#closed.signal.throwIfAborted();
       return change();
     });
-    this.#changes = result.catch(() => {});
-    return result;
   }
 
   #rewire(change: () => void): void {

@@ -1,13 +1,16 @@
 // Which encoder serves which sink, and what a reload may change.
+
 import type { Carrier, Encoder } from '../core/encoder.ts';
 import { InputError } from '../core/errors.ts';
 import type { MasterInfo } from '../core/event.ts';
 import { suggestion } from '../core/suggest.ts';
 import type { DataType } from '../core/types.ts';
+import { describeType } from '../core/types.ts';
 import { BatchBuilder } from './batch-builder.ts';
 import type { BufferPool } from './buffer-pool.ts';
 import { sinkProblem } from './connect.ts';
 import type { SinkSpec } from './spec.ts';
+import { toleranceOf } from './spec.ts';
 
 /** How one sink's events are encoded. */
 export interface Encoding {
@@ -80,19 +83,24 @@ function fieldNames(type: DataType): unknown {
   return type.kind === 'object' ? type.fields.map((field) => [field.name, fieldNames(field.type)]) : null;
 }
 
+/** What of a type a typed format stores. Ranges, anomalies and hidden fields are free to change. */
+function storedShape(type: DataType): unknown {
+  const inner = type.kind === 'array' ? storedShape(type.items) : undefined;
+  const fields = type.kind === 'object' ? type.fields : [];
+  return [describeType(type), inner, fields.map((field) => [field.name, !field.optional, storedShape(field.type)])];
+}
+
 /** Throws an InputError if what the sink has written so far could not be continued with these Masters. */
 export function checkReload({ spec, masters: before, takes }: Encoding, after: readonly MasterInfo[]): void {
   const { format, type } = spec;
-  const tolerance = type.carrier === 'rows' ? 'none' : format.tolerance;
+  const tolerance = toleranceOf(spec);
   if (tolerance === 'any') return;
   const refuse = (change: string): never => {
     const fixed = type.carrier === 'rows' ? 'its tables have' : `the format ${format.name} has`;
     throw sinkProblem(spec, `${fixed} fixed columns, so a reload cannot ${change}; restart, or remove this sink first`);
   };
-  const layout = ({ type: dataType }: MasterInfo): string =>
-    JSON.stringify(tolerance === 'values' ? fieldNames(dataType) : dataType, (name, value) =>
-      name === 'decimals' || value === false ? undefined : value,
-    );
+  const layout = (master: MasterInfo): string =>
+    JSON.stringify((tolerance === 'values' ? fieldNames : storedShape)(master.type));
   before.forEach((master, index) => {
     if (takes[index] && layout(master) !== layout(after[index] ?? master)) {
       refuse(`change the fields of "${master.name}"`);

@@ -22,6 +22,11 @@ export interface SinkSpec {
   readonly secrets: readonly string[];
 }
 
+/** How far an event for this sink may stray from its Master's type. */
+export function toleranceOf({ type, format }: SinkSpec): Format['tolerance'] {
+  return type.carrier === 'rows' ? 'none' : format.tolerance;
+}
+
 export const HIDDEN = '***';
 
 /** Shorter secrets would match ordinary words and numbers. */

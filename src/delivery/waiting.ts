@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { Clock } from '../core/clock.ts';
 
 const FIRST_BACKOFF_MS = 100;
@@ -23,6 +24,8 @@ export async function endsWithin(work: Promise<unknown>, ms: number, clock: Cloc
   };
   const onAbort = (): void => timer.abort();
   work.then(onEnd, onEnd);
+  // All sinks wait on one signal, and Node would take more than ten for a leak.
+  if (signal) setMaxListeners(0, signal);
   signal?.addEventListener('abort', onAbort);
   if (!signal?.aborted) await clock.sleep(ms, timer.signal);
   signal?.removeEventListener('abort', onAbort);

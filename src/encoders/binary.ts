@@ -1,12 +1,14 @@
 // What Avro, Protobuf and Parquet have in common.
+
 import type { BinaryWriter } from '../compiler/writers/record.ts';
 import type { ByteWriter } from '../core/byte-writer.ts';
+import { isRecord } from '../core/data/restore.ts';
 import { unscaledOf } from '../core/decimal.ts';
 import type { DataType } from '../core/types.ts';
+import { DAY_MS } from '../core/units.ts';
 import { daysOf } from '../generators/time/calendar.ts';
 
 const LONGEST_VARINT = 10;
-const MS_PER_DAY = 86_400_000;
 
 export type Whole = number | bigint;
 
@@ -22,13 +24,9 @@ export function isNumeric(value: unknown): value is number | bigint {
   return typeof value === 'number' || typeof value === 'bigint';
 }
 
-export function isPlainObject(value: unknown): value is Readonly<Record<string, unknown>> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
-}
-
 /** Whether `value` is an object that has no fields but these. */
 export function isRecordOf(value: unknown, names: ReadonlySet<string>): boolean {
-  return isPlainObject(value) && Object.keys(value).every((name) => names.has(name) || value[name] === undefined);
+  return isRecord(value) && Object.keys(value).every((name) => names.has(name) || value[name] === undefined);
 }
 
 /** Seven bits a byte, lowest first. A negative number is written as its 64-bit two's complement. */
@@ -114,11 +112,11 @@ export function epochMs(value: unknown): number {
   // `Date.parse` would take several times as long.
   const [month, day] = [twoDigits(value, 5), twoDigits(value, 8)];
   if (month < 1 || month > 12 || day < 1 || day > 31) return Number.NaN;
-  return daysOf(100 * twoDigits(value, 0) + twoDigits(value, 2), month, day) * MS_PER_DAY;
+  return daysOf(100 * twoDigits(value, 0) + twoDigits(value, 2), month, day) * DAY_MS;
 }
 
 export function epochDay(value: unknown): number {
-  return Math.floor(epochMs(value) / MS_PER_DAY);
+  return Math.floor(epochMs(value) / DAY_MS);
 }
 
 /** Gives a number times 10^scale, or undefined for what is no number of at most `precision` digits. */

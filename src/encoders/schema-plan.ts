@@ -4,7 +4,7 @@ import { dirname } from 'node:path';
 import type { EncoderContext } from '../core/encoder.ts';
 import { InputError, Problems } from '../core/errors.ts';
 import type { MasterInfo } from '../core/event.ts';
-import { describeFileError } from '../core/text.ts';
+import { writing } from '../core/text.ts';
 import { Registry, type RegistryOptions, type RegistrySchema } from './registry.ts';
 import { MASTER_PLACEHOLDER, pathFor } from './schema-file.ts';
 
@@ -19,12 +19,10 @@ function save(template: string, schemas: readonly { master: MasterInfo; schema: 
   }
   for (const { master, schema } of schemas) {
     const path = pathFor(template, master);
-    try {
+    writing(path, { file: 'save_schema' }, () => {
       mkdirSync(dirname(path), { recursive: true });
       writeFileSync(path, schema.text);
-    } catch (error) {
-      throw new InputError(`save_schema: cannot write ${path}: ${describeFileError(error)}`);
-    }
+    });
   }
 }
 

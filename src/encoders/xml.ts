@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { cellText } from '../compiler/writers/csv.ts';
 import { columnsOf } from '../core/columns.ts';
+import { isRecord } from '../core/data/restore.ts';
 import { defineFormat } from '../core/encoder.ts';
 import { Problems, show } from '../core/errors.ts';
 import type { MasterInfo } from '../core/event.ts';
@@ -8,7 +9,6 @@ import { type NameRules, nameClaimer } from '../core/names.ts';
 import { parsed, text } from '../core/options.ts';
 import { suggestion } from '../core/suggest.ts';
 import { ANY, type DataType } from '../core/types.ts';
-import { isPlainObject } from './binary.ts';
 import { framedDocument } from './framing.ts';
 import { fieldsBySafeName } from './schema-file.ts';
 
@@ -73,7 +73,7 @@ function element(tag: string, value: unknown, layout: Layout, declarations = '')
   let content = '';
   if (Array.isArray(value)) {
     for (const item of value) content += element(ITEM_TAG, item, layout.items ?? UNTYPED);
-  } else if (isPlainObject(value)) {
+  } else if (isRecord(value)) {
     let claim: ((name: string) => string) | undefined;
     for (const [name, inner] of Object.entries(value)) {
       const field = layout.fields.get(name);

@@ -39,6 +39,8 @@ export interface CallSite {
   readonly key: Key;
   /** Allocates state. That makes the Master's events depend on one another, so use it only where they must. */
   cell(): Cell;
+  /** For values that come from `key`: tells apart the array elements that the call is made for. 0 outside arrays. */
+  elements(): (moment: Moment) => number;
 }
 
 /** The values that a call can give, when they can be counted. `unique` and coverage plans rest on it. */

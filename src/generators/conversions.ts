@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { parseExactJson } from '../core/data/exact-json.ts';
 import { decimalText } from '../core/decimal.ts';
 import { toJson, toText } from '../core/json.ts';
 import { wholeNumber } from '../core/options.ts';
@@ -19,7 +20,7 @@ function toNumber(value: unknown): number {
 
 function parseJson(text: string): unknown {
   try {
-    return JSON.parse(text);
+    return parseExactJson(text);
   } catch {
     return refuse('text', 'JSON', text);
   }

@@ -44,7 +44,8 @@ const cardinality: Builtin = {
     ),
   ],
   examples: ['cardinality(500)', "cardinality(['a', 'b', 'c'])"],
-  bind({ args: [{ value }], key }) {
+  bind({ args: [{ value }], key, elements }) {
+    const elementOf = elements();
     const list = Array.isArray(value) ? value : undefined;
     const size = list?.length ?? (value as number);
     const [inner, outer] = ['inner', 'outer'].map((name) => permutation(size, keyOf(name, key)));
@@ -54,10 +55,13 @@ const cardinality: Builtin = {
     return {
       type: list ? typeOfAll(list) : INT,
       domain: { size: listed?.length ?? size, at: (index) => (listed ? listed[index] : index + 1) },
-      draw(_random, { index }) {
-        // A turn between two shuffles gives each run an order of its own.
-        deriveKey(runKey, key, 0, Math.floor(index / size));
-        const place = outer((inner(index % size) + turns.seek(runKey.hi, runKey.lo).below(size)) % size);
+      draw(_random, moment) {
+        const element = elementOf(moment);
+        // A turn between two shuffles gives each run an order of its own, and a turn before them each array element.
+        deriveKey(runKey, key, element, Math.floor(moment.index / size));
+        const between = turns.seek(runKey.hi, runKey.lo).below(size);
+        const before = element === 0 ? 0 : turns.below(size);
+        const place = outer((inner(((moment.index % size) + before) % size) + between) % size);
         return list ? list[place] : place + 1;
       },
     };

@@ -67,7 +67,7 @@ const route: Builtin = {
       pathOf(chainOf(mode === 'loop' ? [...points, points[0]] : points), mode),
     );
     const travelled = odometer(site, site.args[1]);
-    const shareOf = sourceShares(site.key);
+    const shareOf = sourceShares(site);
     return {
       type: POSITION,
       draw(_random, moment, points: unknown[], kmh: number, _mode, start = mode === 'once' ? 0 : shareOf(moment, 0)) {
@@ -88,7 +88,7 @@ const roam: Builtin = {
   bind(site) {
     const tour = tourOf(site.args[0].value as unknown[], Random.from(site.key));
     const travelled = odometer(site, site.args[1]);
-    const shareOf = sourceShares(site.key);
+    const shareOf = sourceShares(site);
     return {
       type: POSITION,
       draw: (_random, moment, _area, kmh: number) =>

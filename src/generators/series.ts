@@ -3,8 +3,8 @@ import { z } from 'zod';
 import { number, parsed } from '../core/options.ts';
 import { deriveKey, type Key } from '../core/random.ts';
 import { FLOAT } from '../core/types.ts';
-import { parseDuration } from '../core/units.ts';
-import type { Builtin, Moment } from './builtin.ts';
+import { DAY_MS, parseDuration } from '../core/units.ts';
+import type { Builtin, CallSite, Moment } from './builtin.ts';
 import { checkPositive, checkRange } from './distribution.ts';
 import { flooredModulo } from './maths.ts';
 import {
@@ -22,15 +22,18 @@ import {
 } from './params.ts';
 import { exp, sinOfTurns } from './portable-math.ts';
 import { drawNormal } from './special-functions.ts';
-import { civilOf, DAY_MS } from './time/calendar.ts';
+import { civilOf } from './time/calendar.ts';
 import { clockTime, zoneParam } from './time/params.ts';
 import { zoneOf } from './time/zone.ts';
 
-/** Numbers in [0, 1) that stay the same for a call, a source and an item, whatever the event. */
-export function sourceShares(key: Key): (moment: Moment, item: number) => number {
+/** Numbers in [0, 1) that stay the same for a call, an array element, a source and an item, whatever the event. */
+export function sourceShares(site: CallSite): (moment: Moment, item: number) => number {
   const derived: Key = { hi: 0, lo: 0 };
-  return ({ source }, item) => {
-    deriveKey(derived, key, source, item);
+  const elementOf = site.elements();
+  return (moment, item) => {
+    const element = elementOf(moment);
+    if (element !== 0) deriveKey(derived, site.key, element, 0);
+    deriveKey(derived, element === 0 ? site.key : derived, moment.source, item);
     return (derived.lo >>> 0) / 2 ** 32;
   };
 }
@@ -185,8 +188,8 @@ const noise: Builtin = {
   summary: 'A smooth random curve from -1 to 1 that takes a new turn in each `period`. Each source has its own.',
   params: [constantParam('period', period)],
   examples: ["50 + 10 * noise('5m')"],
-  bind({ key }) {
-    const shareOf = sourceShares(key);
+  bind(site) {
+    const shareOf = sourceShares(site);
     return {
       type: FLOAT,
       draw(_random, moment, periodMs: number) {

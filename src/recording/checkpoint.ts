@@ -5,7 +5,7 @@ import { fieldOf } from '../core/columns.ts';
 import { tryExactJson } from '../core/data/exact-json.ts';
 import { InputError } from '../core/errors.ts';
 import { toJson } from '../core/json.ts';
-import { describeFileError, readTextFile } from '../core/text.ts';
+import { readTextFile, writing } from '../core/text.ts';
 import type { TimedChange } from '../engine/settings.ts';
 import {
   checkEntry,
@@ -69,7 +69,7 @@ export class CheckpointFile {
     this.#path = path;
     this.#fixed = `"repeats":${toJson(repeats)},"header":${toJson(header)}`;
     this.#changes = changes.map(toJson);
-    this.#attempt(() => {
+    writing(this.#path, PLACE, () => {
       mkdirSync(dirname(path), { recursive: true });
       accessSync(dirname(path), constants.W_OK);
     });
@@ -85,18 +85,10 @@ export class CheckpointFile {
     const head = toJson({ type: 'checkpoint', ...standing }).slice(0, -1);
     if (head === this.#savedHead) return;
     const temporary = `${this.#path}.new`;
-    this.#attempt(() => {
+    writing(this.#path, PLACE, () => {
       writeFileSync(temporary, `${head},"changes":[${this.#changes.join(',')}],${this.#fixed}}\n`, { flush: true });
       renameSync(temporary, this.#path);
     });
     this.#savedHead = head;
-  }
-
-  #attempt(step: () => void): void {
-    try {
-      step();
-    } catch (error) {
-      throw new InputError(`cannot write ${this.#path}: ${describeFileError(error)}`, PLACE);
-    }
   }
 }

@@ -1,5 +1,3 @@
-// Stands between the runner and delivery in a run with `--truth`, `--replay` or `--checkpoint`.
-import { resolve } from 'node:path';
 import type { Settings } from '../config/settings.ts';
 import type { Clock } from '../core/clock.ts';
 import { InputError } from '../core/errors.ts';
@@ -16,13 +14,13 @@ import type { Builtin } from '../generators/builtin.ts';
 import { CheckpointFile, type Mark } from './checkpoint.ts';
 import type { EarlierRun } from './earlier.ts';
 import { Lease, SAVE_EVERY_MS } from './lease.ts';
-import { localTarget, openTruth, type TruthOutput } from './truth-output.ts';
+import { openTruth, type TruthOutput } from './truth-output.ts';
 
 const PROGRESS_EVERY_MS = 1000;
 
 interface RecorderParts {
-  /** The schema's file. */
-  readonly path: string;
+  /** The files of the rest of the run, which the log must not replace. */
+  readonly inUse: readonly string[];
   readonly settings: Settings;
   readonly simulation: Simulation;
   readonly earlier: EarlierRun | undefined;
@@ -87,17 +85,9 @@ export class Recorder {
 
   /** Writes nothing yet, so a run that fails to start leaves no files. Throws an InputError. */
   static async open(parts: RecorderParts): Promise<Recorder> {
-    const { path, settings, simulation, earlier, specs, clock, log, stop } = parts;
-    const { truth: address, replay, checkpoint, report, overwrite } = settings;
+    const { inUse, settings, earlier, clock, log, stop } = parts;
+    const { truth: address, overwrite } = settings;
     const header = earlier?.header ?? headerOf(parts);
-    const files = [path, ...simulation.program.schema.files, replay, report].flatMap((one) =>
-      one ? resolve(one) : [],
-    );
-    const inUse = [...files, ...specs.flatMap((spec) => localTarget(spec) ?? [])];
-    if (checkpoint !== undefined && inUse.includes(resolve(checkpoint))) {
-      throw new InputError(`this run uses ${checkpoint} for something else`, { file: '--checkpoint' });
-    }
-    if (checkpoint !== undefined) inUse.push(resolve(checkpoint));
     const context = { header, overwrite, storedSteps: earlier?.checkpoint?.truthSteps, clock, log, signal: stop };
     return new Recorder(parts, header, address === undefined ? undefined : await openTruth(address, inUse, context));
   }

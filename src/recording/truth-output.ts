@@ -1,14 +1,16 @@
 // Where the lines of a truth log go: straight into a file, or through any sink.
+
 import { accessSync, closeSync, constants, mkdirSync, openSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { dirname } from 'node:path';
 import { readTruth } from '../analysis/verify/read-truth.ts';
+import { localTarget } from '../config/files-in-use.ts';
 import { checkSink, settingsAt } from '../config/sink-spec.ts';
 import { sinkFromUrl } from '../config/sink-url.ts';
 import type { Clock } from '../core/clock.ts';
 import { InputError } from '../core/errors.ts';
 import { Event, type MasterInfo } from '../core/event.ts';
 import { toJson } from '../core/json.ts';
-import { describeFileError } from '../core/text.ts';
+import { writing } from '../core/text.ts';
 import { INT, STRING } from '../core/types.ts';
 import { Delivery, type DeliveryContext } from '../delivery/delivery.ts';
 import type { CloseOptions } from '../delivery/outlet.ts';
@@ -48,14 +50,6 @@ interface TruthContext extends Omit<DeliveryContext, 'masters'> {
 const escaped = (json: string): string =>
   json.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 
-function attempt<T>(path: string, step: () => T): T {
-  try {
-    return step();
-  } catch (error) {
-    throw new InputError(`cannot write ${path}: ${describeFileError(error)}`, PLACE);
-  }
-}
-
 /** Writes without a queue, so a line is in the file before the events after it reach any sink. */
 class TruthFile implements TruthOutput {
   readonly earlierSteps: number | undefined;
@@ -80,7 +74,7 @@ class TruthFile implements TruthOutput {
 
   flush(): void {
     if (this.isStored) return;
-    attempt(this.#path, () => {
+    writing(this.#path, PLACE, () => {
       this.#descriptor ??= openSync(this.#path, this.earlierSteps === undefined ? 'w' : 'a');
       writeFileSync(this.#descriptor, escaped(this.#unwritten));
     });
@@ -99,7 +93,7 @@ class TruthFile implements TruthOutput {
 }
 
 async function openFile(path: string, { header, overwrite, storedSteps }: TruthContext): Promise<TruthFile> {
-  const found = attempt(path, () => {
+  const found = writing(path, PLACE, () => {
     mkdirSync(dirname(path), { recursive: true });
     const stats = statSync(path, { throwIfNoEntry: false });
     accessSync(stats ? path : dirname(path), constants.W_OK);
@@ -191,12 +185,6 @@ function truthSpec(address: string, overwrite: boolean | undefined): SinkSpec {
   }
 }
 
-/** The file or stream that a sink writes to, if it is one on this host. */
-export function localTarget({ type, options }: SinkSpec): string | undefined {
-  if (type.name === 'stdout') return 'stdout';
-  return type === file ? resolve(String(options.path)) : undefined;
-}
-
 /** Writes nothing yet. `inUse` are the local targets of the rest of the run. Throws an InputError. */
 export async function openTruth(
   address: string,
@@ -212,7 +200,7 @@ export async function openTruth(
   const path = String(spec.options.path);
   const hasOptions = Object.keys(spec.shown).some((key) => !['path', 'format', 'overwrite'].includes(key));
   if (spec.type === file && !hasOptions && !/\.gz$/i.test(path)) {
-    const isPipe = attempt(path, () => statSync(path, { throwIfNoEntry: false })?.isFIFO());
+    const isPipe = writing(path, PLACE, () => statSync(path, { throwIfNoEntry: false })?.isFIFO());
     if (!isPipe) return openFile(path, { ...context, overwrite: Boolean(spec.options.overwrite) });
   }
   const resuming = context.storedSteps !== undefined;

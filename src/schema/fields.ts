@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { parseExactJson } from '../core/data/exact-json.ts';
 import { childOf, type Entry, MAX_NESTING, type Node, toPlain } from '../core/document.ts';
 import { InputError, type Problems } from '../core/errors.ts';
 import { suggestion } from '../core/suggest.ts';
@@ -25,7 +26,7 @@ export function localesAt(node: Node, names: readonly string[] | undefined): Loc
 function readArgument(node: Node): Expression {
   const value = toPlain(node);
   try {
-    return constant(typeof value === 'string' ? JSON.parse(value) : value, node.place);
+    return constant(typeof value === 'string' ? parseExactJson(value) : value, node.place);
   } catch {
     return constant(value, node.place);
   }

@@ -123,11 +123,7 @@ function readRef(name: string, node: Node, context: Context): RefDefinition {
   refuseBeside(node, 'rows', ['schema', 'use'], problems);
   const { file, emit = false } = keys;
   const at = childOf(node, 'file') ?? node;
-  const read = (path: string): Record<string, unknown>[] => {
-    const rows = readRows(namedFile(path, at, context), at.place);
-    if (rows.length === 0) problems.add(`${path} has no rows`, at.place);
-    return rows;
-  };
+  const read = (path: string): Record<string, unknown>[] => readRows(namedFile(path, at, context), at.place);
   const rows = file === undefined ? keys.rows : (problems.attempt(() => read(file)) ?? []);
   if (emit && !rows && !childOf(node, 'count') && !childOf(node, 'cover')) {
     problems.add('"emit" needs a "count": a Ref without one has no fixed rows', childOf(node, 'emit')?.place);

@@ -4,20 +4,16 @@ import type { z } from 'zod';
 import { InputError, messageOf } from '../core/errors.ts';
 import { parsed, text } from '../core/options.ts';
 import { SinkError } from '../core/sink.ts';
-import { networkFailure, requestTimeout } from './network.ts';
+import { httpUrl, networkFailure, requestTimeout } from './network.ts';
 
 const region = parsed('a region such as us-east-1', (value) =>
   /^[a-z\d]+(-[a-z\d]+)*$/i.test(String(value)) ? String(value) : undefined,
 );
 
-const endpoint = parsed('a URL such as http://localhost:4566', (value) =>
-  /^https?:\/\//i.test(String(value)) && URL.canParse(String(value)) ? String(value) : undefined,
-);
-
 /** To be spread into a sink's options. */
 export const awsOptions = {
   region: region.optional().meta({ description: "The region. By default AWS_REGION, or the profile's." }),
-  endpoint: endpoint.optional().meta({ description: 'Another address than that of AWS. By default AWS_ENDPOINT_URL.' }),
+  endpoint: httpUrl.optional().meta({ description: 'Another address than that of AWS. By default AWS_ENDPOINT_URL.' }),
   access_key_id: text.optional().meta({ description: 'With secret_access_key, replaces the usual AWS credentials.' }),
   secret_access_key: text.optional().meta({ description: 'The secret of access_key_id.', secret: true }),
   session_token: text.optional().meta({ description: 'The token of temporary credentials.', secret: true }),

@@ -15,6 +15,10 @@ export const requestTimeout = parsed('a duration from 1ms to 1h', (value) => {
   .prefault('30s')
   .meta({ description: 'How long to wait for an answer before the request is made again.' });
 
+export const httpUrl = parsed('a URL such as http://HOST:PORT or https://HOST', (value) =>
+  /^https?:\/\//i.test(String(value)) && URL.canParse(String(value)) ? String(value) : undefined,
+);
+
 const NETWORK_ERRORS: Readonly<Record<string, string>> = {
   ECONNREFUSED: 'the connection was refused; check the address and that the service runs',
   ECONNRESET: 'the connection was lost',

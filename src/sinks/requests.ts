@@ -82,7 +82,7 @@ export function cutToLimits<Item>(items: readonly Item[], limits: Limits<Item>):
 const GRAVITY: readonly Recovery[] = ['fail', 'retry', 'reconnect', 'stop'];
 
 /** Of two errors, the one that delivery must act on: the graver, or else the one with the longer wait. */
-function graver(a: unknown, b: unknown): unknown {
+export function graver(a: unknown, b: unknown): unknown {
   if (!(a instanceof SinkError)) return a;
   if (!(b instanceof SinkError)) return b;
   const lead = GRAVITY.indexOf(b.recovery) - GRAVITY.indexOf(a.recovery);

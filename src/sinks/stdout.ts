@@ -1,14 +1,11 @@
-import { fstatSync } from 'node:fs';
 import { z } from 'zod';
 import { InputError } from '../core/errors.ts';
 import { defineSink } from '../core/sink.ts';
+import { openStandardOutput } from '../core/standard-output.ts';
 import { DocumentSink } from './documents/document-sink.ts';
 import { ONE_DOCUMENT } from './documents/rotation.ts';
 import type { Store } from './documents/store.ts';
 import { checkOneDocument, PIPE_BYTES, streamTarget } from './documents/stream-target.ts';
-
-/** Each write reports its own error. The stream also emits it, even after the sink has closed. */
-function ignoreError(): void {}
 
 export const stdout = defineSink({
   name: 'stdout',
@@ -25,12 +22,11 @@ export const stdout = defineSink({
     checkOneDocument('stdout', context);
     const store: Store = {
       splitsMasters: Boolean(context.format.oneMasterPerDocument),
-      async connect() {
-        process.stdout.off('error', ignoreError).on('error', ignoreError);
-      },
+      async connect() {},
       create() {
-        const pieceBytes = fstatSync(1).isFile() ? undefined : PIPE_BYTES;
-        return streamTarget(process.stdout, { name: 'stdout', pieceBytes, onClosedPipe: 'quit' });
+        const { stream, isFile } = openStandardOutput();
+        const pieceBytes = isFile ? undefined : PIPE_BYTES;
+        return streamTarget(stream, { name: 'stdout', pieceBytes, onClosedPipe: 'quit' });
       },
       close() {},
     };

@@ -74,7 +74,7 @@ export function bind(builtin: Builtin | string, given: unknown[] = [], options: 
   const values = args.map((arg, index) => (arg.constant ? arg.value : (given[index] as Computed).value));
   const recordKey = keyOf(seed);
   const key = keyOf('field', recordKey);
-  const bound = declared.bind({ args, locales, key, cell: newCell });
+  const bound = declared.bind({ args, locales, key, cell: newCell, elements: () => () => 0 });
   const random = new Random();
   const at = (index: number, overrides?: Partial<Moment>): unknown => {
     const seq = Math.floor(index / sources);

@@ -32,10 +32,14 @@ export function folderWith(files = {}) {
   return folder;
 }
 
-/** Starts `headwater ARGS`. `stdout` and `stderr` grow as it runs, and `exited` gives them with the exit code. */
-export function launch(args, { files, cwd = folderWith(files), env = {}, input } = {}) {
+/**
+ * Starts `headwater ARGS`. `stdout` and `stderr` grow as it runs, and `exited` gives them with the exit code. `shell` is
+ * a script that starts it as "$@", to set limits or redirect it.
+ */
+export function launch(args, { files, cwd = folderWith(files), env = {}, input, shell } = {}) {
   const { PATH, AWS_EC2_METADATA_DISABLED, METADATA_SERVER_DETECTION } = process.env;
-  const child = spawn(process.execPath, [MAIN, ...args], {
+  const [program, ...rest] = [...(shell ? ['sh', '-c', shell, 'sh'] : []), process.execPath, MAIN, ...args];
+  const child = spawn(program, rest, {
     cwd,
     env: { PATH, AWS_EC2_METADATA_DISABLED, METADATA_SERVER_DETECTION, ...env },
   });

@@ -1,5 +1,7 @@
 // The form of ids and codes, as a regular expression that keeps their separators and shared prefixes.
+
 import { groupBy } from '../../core/collections.ts';
+import { escapePattern } from '../../core/pattern-automaton.ts';
 import { wordsOf } from '../../importers/guess.ts';
 import type { Learner } from './learner.ts';
 import { isFirstName, isLastName, isPersonName, isSecretName } from './names.ts';
@@ -77,7 +79,7 @@ function formOf(texts: readonly string[], name: string, learner: Learner): Patte
   return joined(
     split[0].map((piece, i) =>
       i % 2 === 0
-        ? { source: piece.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'), size: 1 }
+        ? { source: escapePattern(piece), size: 1 }
         : word(
             split.map((pieces) => pieces[i]),
             i === 1,

@@ -1,7 +1,7 @@
 // Recognises how times are written, and makes more of them in the same way.
 import { InputError } from '../../core/errors.ts';
-import { formatDuration } from '../../core/units.ts';
-import { addMonths, DAY_MS, dateText, HOUR_MS, MINUTE_MS } from '../../generators/time/calendar.ts';
+import { DAY_MS, formatDuration } from '../../core/units.ts';
+import { addMonths, dateText, HOUR_MS, MINUTE_MS } from '../../generators/time/calendar.ts';
 import { timeFormatter } from '../../generators/time/format.ts';
 import { timeParser } from '../../generators/time/parse.ts';
 import { zoneOf } from '../../generators/time/zone.ts';

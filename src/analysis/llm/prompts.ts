@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { tryExactJson } from '../../core/data/exact-json.ts';
 import { checkNode, childOf, type Entry, type Node, toNode } from '../../core/document.ts';
 import { InputError, Problems, show } from '../../core/errors.ts';
-import { describeFileError, readTextFile } from '../../core/text.ts';
+import { readTextFile, writing } from '../../core/text.ts';
 import { promptKeys } from '../../schema/declarations.ts';
 import { hasPrompt } from '../../schema/providers.ts';
 import { entriesOf, withEntries } from '../../schema/reading.ts';
@@ -31,12 +31,10 @@ function readCache(path: string): Pool[] {
 
 function writeCache(path: string, pools: readonly Pool[]): void {
   const partial = `${path}.${process.pid}.partial`;
-  try {
+  writing(path, undefined, () => {
     writeFileSync(partial, `${JSON.stringify(pools, null, 2)}\n`);
     renameSync(partial, path);
-  } catch (error) {
-    throw new InputError(`cannot write ${path}: ${describeFileError(error)}`);
-  }
+  });
 }
 
 function readTexts(reply: string): string[] {

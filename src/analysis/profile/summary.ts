@@ -1,10 +1,11 @@
+import { DAY_MS } from '../../core/units.ts';
 import { type ColumnKind, type ColumnStats, isNumeric, isTime, type ValueKind } from './column-stats.ts';
 import type { ValueCount } from './frequent-values.ts';
 import { type Bin, histogram } from './measures.ts';
 
 const HISTOGRAM_BINS = 10;
 const TOP_VALUES = 5;
-const STEPS: Partial<Record<ColumnKind, number>> = { int: 1, int64: 1, date: 86_400_000 };
+const STEPS: Partial<Record<ColumnKind, number>> = { int: 1, int64: 1, date: DAY_MS };
 
 export interface ColumnProfile {
   readonly name: string;

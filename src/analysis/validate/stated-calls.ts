@@ -1,10 +1,11 @@
 // What a call says about its values, as far as its arguments are written out.
+
 import { setFlagsFromString } from 'node:v8';
 import { isRecord } from '../../core/data/restore.ts';
 import { Problems, show } from '../../core/errors.ts';
-import { parseIsoTime } from '../../core/units.ts';
+import { escapePattern } from '../../core/pattern-automaton.ts';
+import { DAY_MS, parseIsoTime } from '../../core/units.ts';
 import { fakerBuiltin } from '../../generators/faker/index.ts';
-import { DAY_MS } from '../../generators/time/calendar.ts';
 import type { Expression } from '../../schema/expression.ts';
 import { traitsOfCall } from '../bind-constants.ts';
 import { type Bound, NOTHING, type Stated } from './stated.ts';
@@ -66,12 +67,11 @@ function matching(source: string, what: string, min: unknown = 0, max: unknown =
   };
 }
 
-const escaped = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&');
 const MASK_CLASSES: Readonly<Record<string, string>> = { '#': '\\d', '?': '[A-Z]', '*': '[A-Z\\d]' };
 
 function masked(mask: string): Stated {
   const source = mask.replace(/\\(.)|./gsu, (symbol, kept) =>
-    kept ? escaped(kept) : (MASK_CLASSES[symbol] ?? escaped(symbol)),
+    kept ? escapePattern(kept) : (MASK_CLASSES[symbol] ?? escapePattern(symbol)),
   );
   return matching(source, `text in the mask ${show(mask)}`);
 }
@@ -119,7 +119,7 @@ const CALLS: Readonly<Record<string, (...args: unknown[]) => Stated>> = {
   hex: (min, max) => matching('[\\da-f]*', 'hex digits', min, max ?? min),
   paddedId: (prefix, _number, width) =>
     typeof prefix === 'string' && typeof width === 'number'
-      ? matching(`${escaped(prefix)}(?:\\d{${width},}|-\\d+)`, `${show(prefix)} and at least ${width} digits`)
+      ? matching(`${escapePattern(prefix)}(?:\\d{${width},}|-\\d+)`, `${show(prefix)} and at least ${width} digits`)
       : NOTHING,
 };
 

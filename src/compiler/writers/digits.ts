@@ -1,5 +1,7 @@
 // Numbers and times as ASCII, without making a string. The exported functions are `Put`s.
+
 import { EXACT_DIGITS_BELOW } from '../../core/decimal.ts';
+import { DAY_MS } from '../../core/units.ts';
 import { DECLINED } from './put.ts';
 
 const MINUS = 0x2d;
@@ -82,7 +84,6 @@ export function putFraction(view: DataView, start: number, value: unknown, place
   return at;
 }
 
-const MS_PER_DAY = 86_400_000;
 const YEAR_1_MS = Date.parse('0001-01-01T00:00:00Z');
 const YEAR_10000_MS = Date.parse('+010000-01-01T00:00:00Z');
 const DAYS_FROM_MARCH_OF_YEAR_0_TO_EPOCH = 719_468;
@@ -99,8 +100,8 @@ export function putTimestamp(view: DataView, at: number, value: unknown): number
   if (!(value instanceof Date)) return DECLINED;
   const time = value.getTime();
   if (!(time >= YEAR_1_MS && time < YEAR_10000_MS)) return DECLINED;
-  const epochDay = Math.floor(time / MS_PER_DAY);
-  const ms = (time - epochDay * MS_PER_DAY) | 0;
+  const epochDay = Math.floor(time / DAY_MS);
+  const ms = (time - epochDay * DAY_MS) | 0;
 
   const quarterDays = (4 * (epochDay + DAYS_FROM_MARCH_OF_YEAR_0_TO_EPOCH) + 3) | 0;
   const century = (quarterDays / DAYS_PER_400_YEARS) | 0;

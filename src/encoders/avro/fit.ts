@@ -1,11 +1,13 @@
 // Fits a Master's type to an Avro schema. What the types show to be wrong is an InputError; what only a value can
 // show (an enum's symbol, an int's range, anything under `any`) is a misfit of that event.
+
 import type avsc from 'avsc';
 import { type BinaryWriter, compileRecordWriter, type FieldWriter } from '../../compiler/writers/record.ts';
 import { storedType } from '../../core/columns.ts';
+import { isRecord } from '../../core/data/restore.ts';
 import { InputError, Problems, show } from '../../core/errors.ts';
 import { ANY, type DataType, type FieldType } from '../../core/types.ts';
-import { isPlainObject, isRecordOf, writeZigzag } from '../binary.ts';
+import { isRecordOf, writeZigzag } from '../binary.ts';
 import { fitScalar, type Scalar, typeMismatch, valueMismatch } from '../scalar.ts';
 import { fieldsBySafeName, surplusField } from '../schema-file.ts';
 import { scalarOf, writeAvroText } from './scalars.ts';
@@ -110,7 +112,7 @@ class Fitter {
     const writers = new Map(fields.map((field) => [field.name, this.fit(values, field.type, `${path}.${field.name}`)]));
     const writeAny = this.fit(values, ANY, `${path}.*`);
     return (out, value) => {
-      if (!isPlainObject(value)) return valueMismatch(path, 'a map');
+      if (!isRecord(value)) return valueMismatch(path, 'a map');
       const keys = Object.keys(value).filter((key) => value[key] !== undefined);
       if (keys.length > 0) writeZigzag(out, keys.length);
       for (const key of keys) {

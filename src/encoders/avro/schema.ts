@@ -1,9 +1,9 @@
 import avsc from 'avsc';
+import { isRecord } from '../../core/data/restore.ts';
 import { InputError, messageOf, type Place } from '../../core/errors.ts';
 import type { MasterInfo } from '../../core/event.ts';
 import { readTextFile } from '../../core/text.ts';
 import { parseYaml } from '../../core/yaml.ts';
-import { isPlainObject } from '../binary.ts';
 import { fieldsBySafeName, pathFor } from '../schema-file.ts';
 import { type AvroJson, deriveAvro, deriveAvroFields } from './derive.ts';
 
@@ -37,7 +37,7 @@ function parseSchema(text: string, place: Place): AvroSchema {
   const annotations = new Map<avsc.Type, Annotations>();
   const seen = new Set<unknown>();
   const typeHook = (schema: avsc.Schema, options: avsc.ForSchemaOptions): avsc.Type | undefined => {
-    if (!isPlainObject(schema) || seen.has(schema)) return undefined;
+    if (!isRecord(schema) || seen.has(schema)) return undefined;
     seen.add(schema);
     const type = avsc.Type.forSchema(schema, options);
     if (!annotations.has(type)) annotations.set(type, schema as Annotations);
@@ -53,7 +53,7 @@ function parseSchema(text: string, place: Place): AvroSchema {
 /** An imported schema, with the fields that the event has gained since, such as `_id`. */
 function completed(text: string, { name, type }: MasterInfo, place: Place): string {
   const schema = parseJson(text, place);
-  if (type.kind !== 'object' || !isPlainObject(schema) || !Array.isArray(schema.fields)) return text;
+  if (type.kind !== 'object' || !isRecord(schema) || !Array.isArray(schema.fields)) return text;
   const declared = new Set(schema.fields.map((field) => field?.name));
   const fields = [...fieldsBySafeName(type)].filter(([safeName]) => !declared.has(safeName));
   if (fields.length === 0) return text;

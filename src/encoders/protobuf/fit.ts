@@ -1,10 +1,12 @@
 // Fits a Master's type to a Protobuf message. What the types show to be wrong is an InputError; what only a value can
 // show (an enum's name, an integer's range, anything under `any`) is a misfit of that event.
+
 import { type BinaryWriter, compileRecordWriter, type FieldWriter } from '../../compiler/writers/record.ts';
 import { fieldOf, storedType } from '../../core/columns.ts';
+import { isRecord } from '../../core/data/restore.ts';
 import { InputError, Problems, show } from '../../core/errors.ts';
 import { ANY, type DataType, type ObjectType } from '../../core/types.ts';
-import { endSized, isPlainObject, isRecordOf, startSized, writeVarint } from '../binary.ts';
+import { endSized, isRecordOf, startSized, writeVarint } from '../binary.ts';
 import { fitScalar, typeMismatch, valueMismatch } from '../scalar.ts';
 import { fieldsBySafeName, surplusField } from '../schema-file.ts';
 import { foldName, PROTO_NAMES } from './derive.ts';
@@ -130,7 +132,7 @@ class Fitter {
     });
     const write = eachItem(tagged(number, { wireType: WIRE.sized, write: writeEntry }));
     return (out, object) => {
-      if (!isPlainObject(object)) return valueMismatch(path, 'a map');
+      if (!isRecord(object)) return valueMismatch(path, 'a map');
       return write(
         out,
         Object.entries(object).filter(([, value]) => value !== undefined),

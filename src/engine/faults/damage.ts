@@ -1,8 +1,10 @@
 // What each kind of fault does to one value.
+
 import type { Format } from '../../core/encoder.ts';
 import { toText } from '../../core/json.ts';
 import type { Random } from '../../core/random.ts';
 import { type DataType, isNumber } from '../../core/types.ts';
+import { DAY_MS } from '../../core/units.ts';
 import { roundTo } from '../../generators/numbers.ts';
 import type { Fault } from '../../schema/faults.ts';
 import type { Target } from './targets.ts';
@@ -31,7 +33,6 @@ interface Damage {
 const DEFAULT_SPIKE = 5;
 /** How far outside all likelihood a number goes when the schema gives it no range. */
 const FAR = 1e6;
-const DAY_MS = 86_400_000;
 
 const isLeaf = ({ kind }: DataType): boolean => kind !== 'object' && kind !== 'array';
 const keepsType = (): Tolerance => 'none';

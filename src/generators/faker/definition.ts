@@ -1,11 +1,12 @@
 // How a faker function is declared, and how the arguments of a call become its named options.
+import { isRecord } from '../../core/data/restore.ts';
 import { InputError, show } from '../../core/errors.ts';
 import type { Random } from '../../core/random.ts';
 import { suggestion } from '../../core/suggest.ts';
 import { type DataType, STRING } from '../../core/types.ts';
 import type { Argument, Moment, Traits } from '../builtin.ts';
 import type { LocaleData } from './locale-data.ts';
-import { type Check, isRecord, type Range } from './options.ts';
+import type { Check, Range } from './options.ts';
 
 export type Draw<Value = unknown> = (random: Random, moment: Moment) => Value;
 

@@ -1,4 +1,5 @@
 // Checks for the arguments of faker functions. Each one gives the value back in the form that the function uses.
+import { isRecord } from '../../core/data/restore.ts';
 import { InputError, show } from '../../core/errors.ts';
 import { toText } from '../../core/json.ts';
 import { suggestion } from '../../core/suggest.ts';
@@ -19,10 +20,6 @@ export interface Check<Value> {
 export interface Range {
   readonly min: number;
   readonly max: number;
-}
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
 }
 
 export const number: Check<number> = (value, name) => {

@@ -1,5 +1,7 @@
 // Compiles faker's `{{namespace.name}}` patterns. Faker's own evaluator follows any property, so it is never used.
+
 import { fieldOf } from '../../core/columns.ts';
+import { parseExactJson } from '../../core/data/exact-json.ts';
 import { InputError, show } from '../../core/errors.ts';
 import { toText } from '../../core/json.ts';
 import { suggestion } from '../../core/suggest.ts';
@@ -48,7 +50,7 @@ function joined(parts: readonly Part[]): Draw<string> {
 /** JSON values, or else one piece of text without quotes. */
 function parseArguments(text: string): unknown[] {
   try {
-    return JSON.parse(`[${text}]`);
+    return parseExactJson(`[${text}]`) as unknown[];
   } catch {
     return [text];
   }

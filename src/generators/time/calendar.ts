@@ -1,9 +1,9 @@
 // The Gregorian calendar as arithmetic on milliseconds that count from 1970 on some wall clock.
+import { DAY_MS } from '../../core/units.ts';
 import { refuse } from '../params.ts';
 
 export const MINUTE_MS = 60_000;
 export const HOUR_MS = 3_600_000;
-export const DAY_MS = 86_400_000;
 const FIRST_MS = Date.parse('0000-01-01T00:00:00.000Z');
 const LAST_MS = Date.parse('9999-12-31T23:59:59.999Z');
 /** From 1 March of the year 0 to 1970. Years that start in March have their leap day last. */

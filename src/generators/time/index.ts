@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { duration } from '../../core/options.ts';
 import { DATE, FLOAT, INT, orNull, STRING, TIMESTAMP } from '../../core/types.ts';
-import { parseDuration } from '../../core/units.ts';
+import { DAY_MS, parseDuration } from '../../core/units.ts';
 import type { Builtin } from '../builtin.ts';
 import { flooredModulo, toSafeInt } from '../maths.ts';
 import { anyParam, constantParam, numberParam, plain, prepared, pure, refuse, textParam } from '../params.ts';
-import { addMonths, checkedTime, civilOf, DAY_MS, dateText, daysOf, HOUR_MS, MINUTE_MS } from './calendar.ts';
+import { addMonths, checkedTime, civilOf, dateText, daysOf, HOUR_MS, MINUTE_MS } from './calendar.ts';
 import { NUMBER_FIELDS, timeFormatter } from './format.ts';
 import { addSpan, parseSpan, type Span, timeParam, zoneParam } from './params.ts';
 import { timeParser } from './parse.ts';

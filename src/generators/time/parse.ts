@@ -1,6 +1,7 @@
 import { show } from '../../core/errors.ts';
+import { DAY_MS } from '../../core/units.ts';
 import { memoize, refuse } from '../params.ts';
-import { checkedTime, civilOf, DAY_MS, daysOf, HOUR_MS, MINUTE_MS } from './calendar.ts';
+import { checkedTime, civilOf, daysOf, HOUR_MS, MINUTE_MS } from './calendar.ts';
 import { NUMBER_FIELDS } from './format.ts';
 import { type NumberField, type Token, tokensOf } from './pattern.ts';
 import { fromLocal, type Zone, zoneOf } from './zone.ts';

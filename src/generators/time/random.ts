@@ -2,9 +2,10 @@ import { z } from 'zod';
 import { InputError } from '../../core/errors.ts';
 import { duration } from '../../core/options.ts';
 import { DATE, type DataType, STRING, TIMESTAMP } from '../../core/types.ts';
+import { DAY_MS } from '../../core/units.ts';
 import type { Bound, Builtin, CallSite } from '../builtin.ts';
 import { constantParam } from '../params.ts';
-import { checkedTime, civilOf, DAY_MS, dateText, daysOf, padded } from './calendar.ts';
+import { checkedTime, civilOf, dateText, daysOf, padded } from './calendar.ts';
 import { addSpan, clockTime, type Span, type TimeBound, timeBoundParam } from './params.ts';
 
 const AVERAGE_MONTH_MS = 30.436875 * DAY_MS;

@@ -1,7 +1,7 @@
 import { InputError, show } from '../../core/errors.ts';
 import { closest } from '../../core/suggest.ts';
+import { DAY_MS } from '../../core/units.ts';
 import { memoize } from '../params.ts';
-import { DAY_MS } from './calendar.ts';
 
 export interface Zone {
   readonly name: string;

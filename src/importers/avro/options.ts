@@ -1,4 +1,5 @@
 // The `options` hint: a list of values in Avro's JSON, or a file of them.
+import { parseExactJson } from '../../core/data/exact-json.ts';
 import { childOf, type Node, toNode, toPlain } from '../../core/document.ts';
 import { InputError, Problems, show } from '../../core/errors.ts';
 import { call, Expr, literal } from '../expr.ts';
@@ -103,7 +104,7 @@ function valuesInFile(hint: Node, context: ImportContext): Node[] {
     if (depth > 0 || token === '\n') continue;
     const written = text.slice(start, index + token.length);
     try {
-      values.push(toNode(/^-?\d{16,}$/.test(written) ? BigInt(written) : JSON.parse(written), { file, line }));
+      values.push(toNode(parseExactJson(written), { file, line }));
     } catch {
       throw new InputError(`expected a JSON value, found ${show(written)}`, { file, line });
     }

@@ -1,7 +1,8 @@
 import { type Node, toPlain } from '../../core/document.ts';
 import { InputError, show } from '../../core/errors.ts';
+import { escapePattern } from '../../core/pattern-automaton.ts';
 import { type Language, type TextRules, textLanguage } from '../../core/text-language.ts';
-import { parseIsoTime } from '../../core/units.ts';
+import { DAY_MS, parseIsoTime } from '../../core/units.ts';
 import { call, type Expr, expr } from '../expr.ts';
 import { fitText, guessExpression } from '../guess.ts';
 import type { Facts } from './facts.ts';
@@ -9,7 +10,6 @@ import { isMade, type Job, type Made, type Outcome, Refusal, scalar } from './ma
 import { STRING_FORMATS } from './string-formats.ts';
 import { TAP_TEXTS } from './tap-generators.ts';
 
-const DAY_MS = 86_400_000;
 /** What `regex()` cannot make: lookarounds, backreferences, word boundaries, and anchors but those at the ends. */
 const BEYOND_REGEX = /\(\?<?[=!]|\\[1-9kbB]|[^[|\\]\^|(?<!\\)\$(?!$|\|)/;
 /** At least how many values a guess from a name has. Some are one of a few words. */
@@ -21,7 +21,7 @@ const plainHint = (node: Node | undefined): unknown => node && toPlain(node);
 
 /** The patterns and lengths that the facts come to, apart from formats that must hold. */
 function textRulesOf(facts: Facts): TextRules {
-  const exactly = (value: string): string => `^${value.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&')}$`;
+  const exactly = (value: string): string => `^${escapePattern(value)}$`;
   const excluded = facts.excluded.filter((value) => typeof value === 'string');
   const { min, max } = facts.lengths('string');
   return {

@@ -1,9 +1,11 @@
 // A column's usual values may never meet a check, so one that is drawn again has some others to choose from.
+
 import { toJson } from '../../core/json.ts';
+import { DAY_MS } from '../../core/units.ts';
 import { call } from '../expr.ts';
 import type { Field } from '../fields.ts';
 import { CLOCKS } from './conditions.ts';
-import { admits, DAY_MS, valueOfKind } from './domains.ts';
+import { admits, valueOfKind } from './domains.ts';
 import { type Drawer, listDraw } from './draws.ts';
 import type { Column } from './model.ts';
 import { columnsIn, isCall, isComparison, partsOf, type Term } from './terms.ts';

@@ -1,7 +1,9 @@
 // A condition of SQL as a native expression, with SQL's third truth value. Times are epoch milliseconds within it.
+
 import { InputError, show } from '../../core/errors.ts';
+import { DAY_MS } from '../../core/units.ts';
 import { call, Expr, expr, literal } from '../expr.ts';
-import { DAY_MS, isTime, shown, valueOfKind } from './domains.ts';
+import { isTime, shown, valueOfKind } from './domains.ts';
 import type { Column, Domain, Pattern } from './model.ts';
 import { type Call, callOf, isCall, OPPOSITES, type Term } from './terms.ts';
 import { patternOf } from './texts.ts';

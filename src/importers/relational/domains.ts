@@ -2,11 +2,10 @@
 import { RE2JS } from 're2js';
 import { unscaledOf } from '../../core/decimal.ts';
 import { toJson } from '../../core/json.ts';
-import { parseIsoTime } from '../../core/units.ts';
+import { DAY_MS, parseIsoTime } from '../../core/units.ts';
 import { call, type Expr, expr, literal } from '../expr.ts';
 import type { Bound, Domain, Numeric } from './model.ts';
 
-export const DAY_MS = 86_400_000;
 /** Numbers are compared and divided exactly, as whole multiples of 10^-FINE_SCALE. */
 export const FINE_SCALE = 24;
 export const fine = (value: Numeric): bigint => unscaledOf(value, FINE_SCALE);

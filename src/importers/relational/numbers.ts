@@ -1,8 +1,10 @@
 // Numbers and times within bounds. Both are whole numbers of steps.
+
 import { InputError } from '../../core/errors.ts';
+import { DAY_MS } from '../../core/units.ts';
 import { call, type Expr, expr } from '../expr.ts';
 import { guessExpression, usualRange } from '../guess.ts';
-import { DAY_MS, FINE_SCALE, fine, fineBounds, shown } from './domains.ts';
+import { FINE_SCALE, fine, fineBounds, shown } from './domains.ts';
 import type { Draw, Wish } from './draws.ts';
 import type { Domain, Numeric } from './model.ts';
 

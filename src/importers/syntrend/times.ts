@@ -1,12 +1,11 @@
 // Python's datetime, date, time and timedelta, and Syntrend's filters for them.
 import { childOf, toPlain } from '../../core/document.ts';
 import { InputError, show } from '../../core/errors.ts';
-import { parseIsoTime } from '../../core/units.ts';
+import { DAY_MS, parseIsoTime } from '../../core/units.ts';
 import { call, Expr, expr } from '../expr.ts';
 import { joined } from '../python-format.ts';
 import { type Callable, constant, type Given, loose, operand, type Scope, tight, type Value } from './values.ts';
 
-const DAY_MS = 86_400_000;
 const UNIT_MS: Readonly<Record<string, number>> = { d: DAY_MS, H: 3_600_000, M: 60_000, S: 1000 };
 // biome-ignore format: in the order of timedelta's arguments
 const DELTA_MS = {

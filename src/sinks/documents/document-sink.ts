@@ -1,5 +1,6 @@
 import type { Batch } from '../../core/batch.ts';
 import { mastersOf, type Receipt, type Sink, type SinkContext, SinkError } from '../../core/sink.ts';
+import { Turns } from '../../core/turns.ts';
 import { OpenDocument, type Step } from './open-document.ts';
 import type { Rotation } from './rotation.ts';
 import { type Share, settle, sharesOf } from './share.ts';
@@ -26,7 +27,7 @@ export class DocumentSink implements Sink {
   /** Unfinished work, in order. After an error it goes on from `#step`. */
   readonly #plans: Iterator<Step, void>[] = [];
   #step: Step | undefined;
-  #working: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Turns();
   #fatal: unknown;
   #planned: Receipt | undefined;
 
@@ -68,7 +69,7 @@ export class DocumentSink implements Sink {
 
   /** Does all unfinished work. The age timers call it too, so calls wait for each other. */
   #work(signal: AbortSignal): Promise<void> {
-    const done = this.#working.then(async () => {
+    return this.#turns.take(async () => {
       if (this.#fatal) throw this.#fatal;
       try {
         while (this.#plans.length > 0) await this.#advance(signal);
@@ -77,8 +78,6 @@ export class DocumentSink implements Sink {
         throw error;
       }
     });
-    this.#working = done.catch(() => {});
-    return done;
   }
 
   async #advance(signal: AbortSignal): Promise<void> {

@@ -30,7 +30,8 @@ export interface Store {
   close(): void;
 }
 
-export const OVERWRITE_MEND = 'choose another path, or set the option overwrite=true (in .env, FILE_SINK_OVERWRITE=Y)';
+export const OVERWRITE_MEND =
+  'choose another path, or add --overwrite (for one sink, overwrite=true; in .env, FILE_SINK_OVERWRITE=Y)';
 
 /** Refuses to replace `existing` documents, unless that was asked for. */
 export function checkOverwrite(existing: readonly string[], overwrite: boolean, numbered: boolean, log: Logger): void {

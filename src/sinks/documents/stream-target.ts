@@ -1,6 +1,7 @@
 import type { Writable } from 'node:stream';
 import { InputError } from '../../core/errors.ts';
 import { mastersOf, type SinkContext, SinkError } from '../../core/sink.ts';
+import { isClosedPipe } from '../../core/standard-output.ts';
 import { describeFileError } from '../../core/text.ts';
 import { unlessAborted } from '../network.ts';
 import type { Target } from './store.ts';
@@ -28,7 +29,7 @@ interface StreamSettings {
 /** A document on a pipe, terminal or device. The stream stays open; its owner must listen for its errors. */
 export function streamTarget(stream: Writable, { name, pieceBytes, onClosedPipe }: StreamSettings): Target {
   const failure = (error: NodeJS.ErrnoException): SinkError =>
-    error.code === 'EPIPE' || error.code === 'ECONNRESET'
+    isClosedPipe(error)
       ? new SinkError(`the reader of ${name} has gone`, onClosedPipe)
       : new SinkError(`cannot write to ${name}: ${describeFileError(error)}`, 'stop', { cause: error });
   return {

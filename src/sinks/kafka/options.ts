@@ -4,7 +4,7 @@ import { flag, parsed, text, wholeNumber } from '../../core/options.ts';
 import { parseBytes } from '../../core/units.ts';
 import { decodeUrlPart, parseHostAddress } from '../address.ts';
 import { awsOptions } from '../aws.ts';
-import { requestTimeout } from '../network.ts';
+import { httpUrl, requestTimeout } from '../network.ts';
 
 export interface Address {
   readonly host: string;
@@ -59,10 +59,6 @@ const messageBytes = parsed('a size from 1KiB to 64MiB', (value) => {
   const bytes = parseBytes(value) ?? 0;
   return bytes >= 2 ** 10 && bytes <= 2 ** 26 ? bytes : undefined;
 });
-
-const httpUrl = parsed('an http or https URL', (value) =>
-  /^https?:\/\//i.test(String(value)) && URL.canParse(String(value)) ? String(value) : undefined,
-);
 
 const extensions = parsed('name=value pairs with commas between them', (value) => {
   const pairs = String(value)

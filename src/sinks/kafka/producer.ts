@@ -4,7 +4,8 @@
 import type { Clock } from '../../core/clock.ts';
 import { show } from '../../core/errors.ts';
 import type { Logger } from '../../core/log.ts';
-import { SinkError } from '../../core/sink.ts';
+import type { SinkError } from '../../core/sink.ts';
+import { graver } from '../requests.ts';
 import { type Cluster, topicError } from './cluster.ts';
 import { COMPRESSIONS, type Codec } from './codecs.ts';
 import { BrokerError, Code } from './errors.ts';
@@ -34,10 +35,6 @@ const NUMBERING_LOST: readonly number[] = [
 
 /** The share of the request timeout that a broker may wait for replicas, so that its answer still comes in time. */
 const REPLICATION_SHARE = 0.8;
-
-function severity(error: unknown): number {
-  return error instanceof SinkError ? ['fail', 'retry', 'reconnect', 'stop'].indexOf(error.recovery) : 4;
-}
 
 export class Producer {
   readonly #options: KafkaOptions;
@@ -97,7 +94,7 @@ export class Producer {
     };
     const leaders = new Set(lanes.map(({ partition }) => partition.leader));
     await Promise.all([...leaders].map((leader) => drain(leader).catch((error) => errors.push(error))));
-    if (errors.length > 0) throw errors.reduce((worst, error) => (severity(error) > severity(worst) ? error : worst));
+    if (errors.length > 0) throw errors.reduce(graver);
   }
 
   /** Sends the next batch of each of one leader's lanes, and returns the lanes that can go on. */

@@ -5,6 +5,7 @@ import { InputError, show } from '../../core/errors.ts';
 import type { Headers } from '../../core/event.ts';
 import { byteSize, parsed, text, wholeNumber } from '../../core/options.ts';
 import { defineSink, mastersOf, type Receipt, type Sink, type SinkContext } from '../../core/sink.ts';
+import { closest } from '../../core/suggest.ts';
 import { requestTimeout } from '../network.ts';
 import {
   cutToLimits,
@@ -150,6 +151,15 @@ class WebhookSink implements Sink {
   }
 }
 
+/** A query's unknown keys go to the endpoint, so one that is nearly an option would be lost there. */
+function warnOfTypos({ url }: Options, { log }: SinkContext): void {
+  const names = Object.keys(options.shape).filter((name) => name !== 'url');
+  for (const key of new URL(url).searchParams.keys()) {
+    const option = closest(key, names);
+    if (option && option !== key) log.warn(`${show(key)} is sent in the URL; did you mean the option "${option}"?`);
+  }
+}
+
 export const webhook = defineSink({
   name: 'webhook',
   aliases: ['http', 'https'],
@@ -161,6 +171,7 @@ export const webhook = defineSink({
   keepsQuery: true,
   fromUrl: (address) => ({ url: address }),
   create(options, context) {
+    warnOfTypos(options, context);
     // Nothing would show where one binary event ends and the next begins.
     if (options.batch_size > 1 && context.encoder.terminatorBytes === 0) {
       throw new InputError(`format ${show(context.format.name)} cannot be batched; use batch_size 1, json or ndjson`);

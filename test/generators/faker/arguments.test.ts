@@ -3,12 +3,11 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { InputError } from '../../../src/core/errors.ts';
 import { ANY, describeType, orNull, STRING } from '../../../src/core/types.ts';
+import { DAY_MS } from '../../../src/core/units.ts';
 import { callable } from '../../../src/generators/faker/catalogue.ts';
 import { normalizeLocale } from '../../../src/generators/faker/index.ts';
 import { computed, START } from '../../support/call.ts';
 import { fake } from './support.ts';
-
-const DAY_MS = 86_400_000;
 
 function spanOf(values): [number, number] {
   return [Math.min(...values), Math.max(...values)];

@@ -1,10 +1,11 @@
 // Schemas from the network are first run apart, with limits, so that none can stall or exhaust the daemon.
+
 import { type ChildProcess, fork } from 'node:child_process';
 import type { Clock } from '../../../core/clock.ts';
 import { packagePath } from '../../../core/package-path.ts';
+import { Turns } from '../../../core/turns.ts';
 import { formatDuration } from '../../../core/units.ts';
 import { HttpError } from '../failure.ts';
-import { Turns } from '../turns.ts';
 import type { Answer, Jobs } from './worker.ts';
 
 export const JOB_TIME_LIMIT_MS = 10_000;

@@ -1,5 +1,7 @@
 // A change to the schema is tried in the sandbox, then applied live, then saved. One change is made at a time.
+
 import { InputError } from '../../../core/errors.ts';
+import { Turns } from '../../../core/turns.ts';
 import { readDocument } from '../../../engine/simulation.ts';
 import { schemaFile as openText } from '../../../importers/context.ts';
 import { importerOf } from '../../../importers/index.ts';
@@ -7,7 +9,6 @@ import type { Controls } from '../../controls.ts';
 import { findingsOf, HttpError, reworded } from '../failure.ts';
 import type { Preview } from '../sandbox/preview.ts';
 import type { Sandbox } from '../sandbox/sandbox.ts';
-import { Turns } from '../turns.ts';
 import { byField, type Changes, editRecords } from './edit.ts';
 import { type Draft, draftOf, saveAfter, versionOf } from './file.ts';
 

@@ -1,6 +1,7 @@
 import { InputError } from '../../../core/errors.ts';
 import type { Random } from '../../../core/random.ts';
 import { arrayOf, TIMESTAMP } from '../../../core/types.ts';
+import { DAY_MS } from '../../../core/units.ts';
 import { intBetween } from '../../numbers.ts';
 import { checkOrder } from '../../params.ts';
 import {
@@ -14,7 +15,6 @@ import {
 } from '../definition.ts';
 import { count, DATE_LIMIT_MS, oneOf, type Range, rangeOf, required, time, whole, within } from '../options.ts';
 
-const DAY_MS = 86_400_000;
 const YEAR_MS = 365 * DAY_MS;
 const MAX_YEARS = 10_000;
 

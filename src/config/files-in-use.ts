@@ -1,0 +1,34 @@
+// One file has one job in a run, so that no output replaces an input or another output.
+import { resolve } from 'node:path';
+import { InputError } from '../core/errors.ts';
+import type { SinkSpec } from '../delivery/spec.ts';
+import { file } from '../sinks/file.ts';
+import type { Settings } from './settings.ts';
+
+/** The file or stream that a sink writes its documents to, if it is one on this host. */
+export function localTarget({ type, options }: SinkSpec): string | undefined {
+  if (type.name === 'stdout') return 'stdout';
+  return type === file ? resolve(String(options.path)) : undefined;
+}
+
+/** The whole paths of what a run reads and writes, but for its truth log. Throws an InputError for a clash. */
+export function filesInUse(settings: Settings, schemaFiles: readonly string[], specs: readonly SinkSpec[]): string[] {
+  const { sinkConfig, replay, plugin = [], report, checkpoint } = settings;
+  // Several sinks may share a database.
+  const databases = specs.map(({ type, options }) => (type.carrier === 'rows' ? options.path : undefined));
+  const shared = [...schemaFiles, sinkConfig, replay, ...plugin, ...databases];
+  const inUse = shared.flatMap((path) => (path ? resolve(String(path)) : []));
+  const targets = specs.map((spec) => ({ user: `sink "${spec.name}"`, path: localTarget(spec) }));
+  const refuseAmong = (taken: readonly string[], user: string, path: string | undefined): void => {
+    if (path === undefined) return;
+    if (taken.includes(path) && !path.startsWith('/dev/')) {
+      throw new InputError(`this run uses ${path} for something else; choose another path`, { file: user });
+    }
+    inUse.push(path);
+  };
+  const inputs = [...inUse];
+  for (const { user, path } of targets) refuseAmong(inputs, user, path);
+  refuseAmong(inUse, '--report', report && resolve(report));
+  refuseAmong(inUse, '--checkpoint', checkpoint && resolve(checkpoint));
+  return inUse;
+}
