@@ -64,6 +64,17 @@ export function childOf(node: Node | undefined, key: PropertyKey): Node | undefi
   return node?.kind === 'list' ? node.items[Number(key)] : undefined;
 }
 
+/** The data under a key, if there is any. */
+export function plainAt(node: Node | undefined, key: string): unknown {
+  const child = childOf(node, key);
+  return child && toPlain(child);
+}
+
+/** The nodes under the keys of a mapping. Anything else has none. */
+export function valuesOf(node: Node | undefined): Node[] {
+  return node?.kind === 'map' ? [...node.entries.values()].map((entry) => entry.node) : [];
+}
+
 /** The mapping that `schema` declares at `path`, looked up through optional values, lists and unions. */
 function knownKeys(schema: z.core.$ZodType | undefined, path: readonly PropertyKey[]): string[] {
   const def = (schema as z.core.$ZodTypes | undefined)?._zod.def;

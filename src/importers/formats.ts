@@ -1,14 +1,10 @@
 // The list of importers, and how their files are told apart. All else about a format is loaded on first use.
-import { childOf, type Node } from '../core/document.ts';
+import { childOf, type Node, valuesOf } from '../core/document.ts';
 import type { Importer } from './importer.ts';
 import { isSyntrend } from './syntrend/recognize.ts';
 
 function hasAny(node: Node | undefined, ...keys: string[]): boolean {
   return keys.some((key) => childOf(node, key) !== undefined);
-}
-
-function valuesOf(node: Node | undefined): Node[] {
-  return node?.kind === 'map' ? [...node.entries.values()].map((entry) => entry.node) : [];
 }
 
 /** Keys under which other formats list the user's own names, one of which may well be "schema". */

@@ -108,6 +108,13 @@ describe('columns', () => {
     expect([await nullsAt(undefined), await nullsAt(1)]).toEqual([Array(4).fill(false), [false, false, false, true]]);
   });
 
+  test('a key whose nulls are not distinct gets none', async () => {
+    const ddl = `CREATE TABLE t (a int UNIQUE NULLS NOT DISTINCT, b int, c int, d int UNIQUE, UNIQUE NULLS NOT DISTINCT (b));
+      CREATE UNIQUE INDEX ON t (c) NULLS NOT DISTINCT`;
+    const { rows, warnings } = await run(ddl, 1, { nullableRatio: 1 });
+    expect([Object.values(rows[0]).map((it) => it === null), warnings]).toEqual([[false, false, false, true], []]);
+  });
+
   test('rows fit a partition, and its keys', async () => {
     const { tables, warnings } = await run(`
       CREATE TABLE shops (id int PRIMARY KEY CHECK (id > 5000));

@@ -1,4 +1,4 @@
-import { childOf, type Node, toPlain } from '../../core/document.ts';
+import { childOf, type Node, plainAt, toPlain } from '../../core/document.ts';
 import { InputError, show } from '../../core/errors.ts';
 import { suggestion } from '../../core/suggest.ts';
 import { Built } from '../fields.ts';
@@ -6,7 +6,7 @@ import type { ImportContext, SchemaFile, Translation } from '../importer.ts';
 import { type Connector, parseProperties, readConnector } from './connector.ts';
 import { parseJsonWithComments } from './files.ts';
 import { HINTS_KEY } from './hints.ts';
-import { type AvroType, plainAt, readAvroType, shortName } from './types.ts';
+import { type AvroType, readAvroType, shortName } from './types.ts';
 import { fieldOfType } from './values.ts';
 
 function hasHints(node: Node): boolean {

@@ -1,6 +1,6 @@
 // The `options` hint: a list of values in Avro's JSON, or a file of them.
 import { parseExactJson } from '../../core/data/exact-json.ts';
-import { childOf, type Node, toNode, toPlain } from '../../core/document.ts';
+import { childOf, type Node, plainAt, toNode, toPlain } from '../../core/document.ts';
 import { InputError, Problems, show } from '../../core/errors.ts';
 import { call, Expr, literal } from '../expr.ts';
 import type { Field } from '../fields.ts';
@@ -8,7 +8,7 @@ import type { ImportContext } from '../importer.ts';
 import { readNamedFile } from './files.ts';
 import { LIMITS } from './hints.ts';
 import { decimalOf } from './scalars.ts';
-import { type AvroType, plainAt, shortName, type TypeOf } from './types.ts';
+import { type AvroType, shortName, type TypeOf } from './types.ts';
 
 function misfit(expected: string, node: Node): never {
   throw new InputError(`options: expected ${expected}, found ${show(toPlain(node))}`, node.place);

@@ -1,10 +1,11 @@
 // Values of the types that hold no others. A logical type's value is the number or text that Avro stores.
+import { plainAt } from '../../core/document.ts';
 import { InputError, show } from '../../core/errors.ts';
 import { call, type Expr, expr } from '../expr.ts';
 import type { Field } from '../fields.ts';
 import { guessExpression, usualRange } from '../guess.ts';
 import { type Hints, iterationValue, LIMITS, type Limits, lengthsOf, rangeValue } from './hints.ts';
-import { type AvroType, plainAt } from './types.ts';
+import type { AvroType } from './types.ts';
 
 interface Site {
   /** That of the field, for guesses. */

@@ -1,5 +1,5 @@
 // An Avro schema as a graph of types, with names resolved. Each type keeps its node, for hints and places.
-import { childOf, type Node, toPlain } from '../../core/document.ts';
+import { childOf, type Node, plainAt, toPlain } from '../../core/document.ts';
 import { InputError, show } from '../../core/errors.ts';
 import { suggestion } from '../../core/suggest.ts';
 
@@ -22,11 +22,6 @@ export type AvroType = { readonly node: Node } & (
 );
 
 export type TypeOf<Kind extends AvroType['kind']> = AvroType & { readonly kind: Kind };
-
-export function plainAt(node: Node | undefined, key: string): unknown {
-  const child = childOf(node, key);
-  return child && toPlain(child);
-}
 
 function required(node: Node, key: string, expected: string, accepts: (value: Node) => boolean): Node {
   const child = childOf(node, key);

@@ -1,9 +1,11 @@
 // The request format of the DataGen API: `{ "schema": { "price": { "type": "float", "min": 1, ... } } }`.
+
 import { z } from 'zod';
 import { checkNode, childOf, type Entry, type MapNode, type Node, toNode, toPlain } from '../../core/document.ts';
 import { InputError, Problems, show } from '../../core/errors.ts';
 import { suggestion } from '../../core/suggest.ts';
 import { entriesOf, showNode, withEntries } from '../../schema/reading.ts';
+import { freeName } from '../options.ts';
 import { arrayKeys, BOUNDS, commonKeys } from './attributes.ts';
 import { basicTypes, type Drawn, RESERVED_TYPES, type Shared, type ValueType } from './types.ts';
 
@@ -42,8 +44,7 @@ class HiddenFields {
     const isFirst = !this.#users.has(type);
     this.#users.add(type);
     const hold = (wanted: string, value: string, replace: boolean): string => {
-      let name = `_${wanted}`;
-      while (this.#taken.has(name)) name += '_';
+      const name = freeName(`_${wanted}`, this.#taken);
       if (replace || !this.entries.has(name))
         this.entries.set(name, { keyPlace: field.place, node: mapping(field, { value, hidden: true }) });
       return name;

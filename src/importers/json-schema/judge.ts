@@ -11,9 +11,11 @@ function partsOf(value: unknown): [string | number, unknown][] {
   return typeOfValue(value) === 'object' ? Object.entries(value as object) : [];
 }
 
-function measure(value: unknown): number {
+/** A large number counts as the digits that it is written with, since a validator may read all of them. */
+function measure(value: unknown): number | bigint {
   if (typeof value === 'string') return [...value].length;
-  return typeof value === 'object' ? partsOf(value).length : Number(value);
+  if (typeof value === 'object') return partsOf(value).length;
+  return /^-?\d{16,}$/.test(String(value)) ? BigInt(String(value)) : Number(value);
 }
 
 function atomHolds(atom: Atom, value: unknown, strict: boolean, evaluated: Evaluated): boolean {
@@ -32,8 +34,9 @@ function atomHolds(atom: Atom, value: unknown, strict: boolean, evaluated: Evalu
         typeof known === 'string' ? known === value : identityOf(known) === identityOf(value),
       );
     case 'bound': {
-      const room = (measure(value) - atom.limit) * (atom.side === 'min' ? 1 : -1);
-      return atom.exclusive ? room > 0 : room >= 0;
+      const sides = [measure(value), atom.exact ?? atom.limit];
+      const [high, low] = atom.side === 'min' ? sides : sides.reverse();
+      return atom.exclusive ? high > low : high >= low;
     }
     case 'multiple': {
       const verdicts = [isExactMultiple(value as number, atom.step), dividesEvenly(Number(value), atom.step)];

@@ -1,9 +1,8 @@
 // The keywords of one schema object, checked and turned into rules.
-import { childOf, type MapNode, type Node, toPlain } from '../../core/document.ts';
+import { childOf, type MapNode, type Node, plainAt, toPlain } from '../../core/document.ts';
 import { InputError, type Place, Problems, show } from '../../core/errors.ts';
 import { readPattern } from '../../core/pattern-automaton.ts';
 import { closest, suggestion } from '../../core/suggest.ts';
-import { scalarAt } from './resources.ts';
 import {
   ALWAYS,
   all,
@@ -83,7 +82,12 @@ function limit(side: 'min' | 'max', flag?: string): Keyword {
   return (value, { node }) => {
     const given = typeof toPlain(value);
     if ((given === 'boolean' && !flag) || (given === 'string' && childOf(node, 'format'))) return [];
-    return bound('number', side, numberOf(value), !flag || scalarAt(node, flag) === true);
+    return bound(
+      'number',
+      side,
+      given === 'bigint' ? (toPlain(value) as bigint) : numberOf(value),
+      !flag || plainAt(node, flag) === true,
+    );
   };
 }
 
@@ -111,7 +115,7 @@ const KEYWORDS: Readonly<Record<string, Keyword>> = {
       if (TYPE_NAMES.includes(name)) return typesOf(name as Measure);
       throw new InputError(`unknown type "${name}"${suggestion(name, TYPE_NAMES)}`, item.place);
     });
-    return ofType(...types, ...(scalarAt(node, 'nullable') === true ? (['null'] as const) : []));
+    return ofType(...types, ...(plainAt(node, 'nullable') === true ? (['null'] as const) : []));
   },
   const: (value) => oneOfValues([toPlain(value)]),
   enum: (value) => oneOfValues(listOf(value).map(toPlain)),

@@ -1,6 +1,6 @@
 // Several models in one file, and the keys that DataSynthTool puts on their properties.
 import { parse } from 'node:path';
-import { childOf, type Node } from '../../core/document.ts';
+import { childOf, type Node, plainAt } from '../../core/document.ts';
 import { InputError, type Place, show } from '../../core/errors.ts';
 import { suggestion } from '../../core/suggest.ts';
 import { reference } from '../expr.ts';
@@ -8,7 +8,7 @@ import type { Field } from '../fields.ts';
 import type { ImportContext } from '../importer.ts';
 import type { Table } from '../tables.ts';
 import { ASSERTING_KEYWORDS } from './keywords.ts';
-import { scalarAt, textAt } from './resources.ts';
+import { textAt } from './resources.ts';
 import { ofType, type Rule } from './rules.ts';
 
 const SYNTHESIZERS: Readonly<Record<string, readonly Rule[]>> = {
@@ -76,7 +76,7 @@ export function keysOf({ node: model }: Model): Key[] {
     const sql = childOf(node, 'sql');
     if (sql?.kind !== 'map') return [];
     const { place } = sql;
-    const kind = scalarAt(sql, 'key') ?? 'primary';
+    const kind = plainAt(sql, 'key') ?? 'primary';
     if (kind === 'primary') return [{ column, node, place }];
     const [, table, target] = /^(.+)\.([^.]+)$/.exec(textAt(sql, 'reference') ?? '') ?? [];
     if (kind === 'foreign' && target) return [{ column, node, place, parent: { table, column: target } }];

@@ -5,6 +5,7 @@ import type { Field } from '../fields.ts';
 import { usualRange } from '../guess.ts';
 import { type Job, listed, type Made, type Outcome, Refusal, scalar } from './made.ts';
 import type { JsonType } from './rules.ts';
+import { wideIntegers } from './wide-integers.ts';
 
 /** How far a range reaches on a side that has no bound. */
 const OPEN_SPAN = 10_000;
@@ -107,6 +108,8 @@ export function buildNumber(job: Job): Outcome {
     const made = withinRange(job, limits, range);
     if (made) return made;
   }
+  const wide = min >= SAFE || max <= -SAFE ? wideIntegers(job) : undefined;
+  if (wide) return wide;
   // What is too large, too small or too narrow for a grid still has a few values that can be tried one by one.
   const near = [min, max, min / 2 + max / 2, ...[min, max].flatMap((limit) => [limit * 2, limit / 2]), ...of];
   const values = near.filter((value) => Number.isFinite(value) && job.allows(value));

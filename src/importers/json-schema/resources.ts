@@ -1,7 +1,7 @@
 // Finds what a `$ref` names: by pointer, anchor or `$id`, in this file or one near it. Nothing is ever fetched.
 import { unescape as unescapePath } from 'node:querystring';
 import { pathToFileURL } from 'node:url';
-import { childOf, type Node } from '../../core/document.ts';
+import { childOf, type Node, plainAt, valuesOf } from '../../core/document.ts';
 import { InputError, type Place, Problems } from '../../core/errors.ts';
 import type { ImportContext } from '../importer.ts';
 
@@ -22,13 +22,8 @@ interface Resource {
   readonly dynamicAnchors: Map<string, Node>;
 }
 
-export function scalarAt(node: Node | undefined, key: string): unknown {
-  const child = childOf(node, key);
-  return child?.kind === 'scalar' ? child.value : undefined;
-}
-
 export function textAt(node: Node | undefined, key: string): string | undefined {
-  const value = scalarAt(node, key);
+  const value = plainAt(node, key);
   return typeof value === 'string' ? value : undefined;
 }
 
@@ -128,14 +123,12 @@ export class Resources {
     this.#owners.set(node, resource);
     const dynamic = textAt(node, '$dynamicAnchor');
     for (const name of [fragment, textAt(node, '$anchor'), dynamic]) if (name) resource.anchors.set(name, node);
-    if (dynamic || scalarAt(node, '$recursiveAnchor') === true) resource.dynamicAnchors.set(dynamic ?? '', node);
+    if (dynamic || plainAt(node, '$recursiveAnchor') === true) resource.dynamicAnchors.set(dynamic ?? '', node);
 
-    const within = (inner: Node): Node[] =>
-      inner.kind === 'map' ? [...inner.entries.values()].map((entry) => entry.node) : [];
     const children =
       node.kind === 'map'
         ? [...node.entries].flatMap(([key, entry]) =>
-            DATA_KEYS.has(key) ? [] : NAMING_KEYS.test(key) ? within(entry.node) : [entry.node],
+            DATA_KEYS.has(key) ? [] : NAMING_KEYS.test(key) ? valuesOf(entry.node) : [entry.node],
           )
         : node.kind === 'list'
           ? node.items

@@ -1,7 +1,7 @@
 // The config file of the Singer test tap: a folder of schemas, each of which is a stream.
 import { resolve } from 'node:path';
 import { z } from 'zod';
-import { checkNode, childOf, type Node, toPlain } from '../../core/document.ts';
+import { checkNode, childOf, type Node, plainAt, toPlain } from '../../core/document.ts';
 import { InputError, Problems } from '../../core/errors.ts';
 import { chance, flag, text, wholeNumber } from '../../core/options.ts';
 import { suggestion } from '../../core/suggest.ts';
@@ -10,7 +10,6 @@ import type { ImportContext, Translation } from '../importer.ts';
 import type { Table } from '../tables.ts';
 import { holds } from './judge.ts';
 import { SchemaReader } from './read.ts';
-import { scalarAt } from './resources.ts';
 import { all, oneOfValues, property, type Rule, required } from './rules.ts';
 import { tableOf, USUAL_STYLE, withCover } from './table.ts';
 import { type Folder, generatorRules } from './tap-generators.ts';
@@ -41,7 +40,7 @@ type StreamSettings = z.output<typeof streamKeys>;
 
 /** The tap starts from the working folder. The config's own is tried too, with less and less of the path. */
 function findFolder(config: Node, key: string, context: ImportContext): (Folder & { files: string[] }) | undefined {
-  const [given, { place }] = [String(scalarAt(config, key) ?? ''), childOf(config, key) ?? config];
+  const [given, { place }] = [String(plainAt(config, key) ?? ''), childOf(config, key) ?? config];
   if (given === '') return undefined;
   const steps = given.split('/').filter((step) => step !== '');
   for (const path of [given, resolve(given), ...steps.map((_step, from) => steps.slice(from).join('/'))]) {
@@ -55,7 +54,7 @@ function findFolder(config: Node, key: string, context: ImportContext): (Folder 
 function isSelected(metadata: Node): boolean {
   const entries = metadata.kind === 'list' ? metadata.items : [];
   const whole = entries.find((entry) => childOf(childOf(entry, 'breadcrumb'), 0) === undefined);
-  return scalarAt(childOf(whole, 'metadata'), 'selected') === true;
+  return plainAt(childOf(whole, 'metadata'), 'selected') === true;
 }
 
 /** Given records are a table of their own, with the stream's topic. All get the same fields, so gaps are null. */

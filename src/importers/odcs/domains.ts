@@ -1,7 +1,9 @@
 // A property's types and constraints as a domain.
+
 import { childOf, type Node, toPlain } from '../../core/document.ts';
 import { Problems, show } from '../../core/errors.ts';
 import { closest, suggestion } from '../../core/suggest.ts';
+import { fromLocal, zoneOf } from '../../generators/time/zone.ts';
 import type { ImportContext } from '../importer.ts';
 import { isTime, narrowed, valueOfKind } from '../relational/domains.ts';
 import type { Bound, Domain } from '../relational/model.ts';
@@ -65,20 +67,10 @@ function typeDomain(keys: Keys, context: ImportContext): Domain {
   return { ...narrowed(domain, stored), type: domain.scale === 0 ? undefined : (domain.type ?? stored.type) };
 }
 
-/** The epoch milliseconds at which the clocks of a zone show what those of UTC show at `wallMs`. */
-function inZone(wallMs: number, timeZone: string): number {
-  const format = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
-  const offsetAt = (ms: number): number => {
-    const [, sign, hours = 0, minutes = 0] = /GMT([+-])(\d+):(\d+)/.exec(format.format(ms)) ?? [];
-    return (sign === '-' ? -60_000 : 60_000) * (Number(hours) * 60 + Number(minutes));
-  };
-  return wallMs - offsetAt(wallMs - offsetAt(wallMs));
-}
-
-function zoneOf(keys: Keys): string | undefined {
+function defaultZone(keys: Keys): string | undefined {
   const zone = keys.text('defaultTimezone');
   try {
-    if (zone !== undefined) inZone(0, zone);
+    if (zone !== undefined) zoneOf(zone);
     return zone;
   } catch {
     return keys.refuse('defaultTimezone', 'a time zone such as Europe/Berlin');
@@ -90,8 +82,10 @@ export function constantOf(node: Node, { kind }: Domain, keys: Keys): unknown {
   const raw = toPlain(node);
   const value = valueOfKind(kind, raw);
   const zone =
-    kind === 'timestamp' && !/\d:\d\d[\d:.]* ?(Z|[+-]\d\d(:?\d\d)?)$/i.test(String(raw)) ? zoneOf(keys) : undefined;
-  return zone && typeof value === 'number' ? inZone(value, zone) : value;
+    kind === 'timestamp' && !/\d:\d\d[\d:.]* ?(Z|[+-]\d\d(:?\d\d)?)$/i.test(String(raw))
+      ? defaultZone(keys)
+      : undefined;
+  return zone && typeof value === 'number' ? fromLocal(zoneOf(zone), value) : value;
 }
 
 function boundsOf(domain: Domain, keys: Keys): Partial<Domain>[] {
@@ -129,7 +123,7 @@ function numberConstraints(keys: Keys, unknownFormat: (known: string[]) => void)
 
 function writtenAs(domain: Domain, keys: Keys): Domain {
   const format = keys.text('format');
-  const zone = zoneOf(keys);
+  const zone = defaultZone(keys);
   if (format !== undefined && !ISO_FORMAT.test(format)) {
     // The standard's own examples leave the T unquoted.
     const pattern = format.includes('%')

@@ -4,6 +4,7 @@ import { InputError } from '../../core/errors.ts';
 import { DAY_MS } from '../../core/units.ts';
 import { call, type Expr, expr } from '../expr.ts';
 import { guessExpression, usualRange } from '../guess.ts';
+import { ceilDivide, floorDivide } from '../whole-division.ts';
 import { FINE_SCALE, fine, fineBounds, shown } from './domains.ts';
 import type { Draw, Wish } from './draws.ts';
 import type { Domain, Numeric } from './model.ts';
@@ -20,8 +21,6 @@ const USUAL_TIMES = [Date.UTC(2020, 0), Date.UTC(2025, 0)];
 
 const least = (a: bigint, b = a): bigint => (a < b ? a : b);
 const most = (a: bigint, b = a): bigint => (a > b ? a : b);
-const floorDivide = (a: bigint, b: bigint): bigint => a / b - BigInt(a % b < 0n);
-const ceilDivide = (a: bigint, b: bigint): bigint => -floorDivide(-a, b);
 const divisorOf = (a: bigint, b: bigint): bigint => (b === 0n ? a : divisorOf(b, a % b));
 const plain = (whole: bigint): Numeric => (Number.isSafeInteger(Number(whole)) ? Number(whole) : whole);
 const fromFine = (units: bigint): number => Number(`${units}e-${FINE_SCALE}`);

@@ -1,7 +1,9 @@
 // A slot is one field of a row in the making: a column, or a hidden value that columns read.
+
 import { call, type Expr, expr, member, reference, sibling } from '../expr.ts';
 import type { Field } from '../fields.ts';
 import type { ImportContext } from '../importer.ts';
+import { freeName } from '../options.ts';
 import type { Drawer } from './draws.ts';
 import { type LinkPlan, linksToFill, targetOf } from './links.ts';
 import { columnIn, isSubset, keysOf, type Link, type Relation } from './model.ts';
@@ -51,9 +53,8 @@ export class Slots {
 
   /** A name for a hidden field, made from `words`. */
   hiddenName(words: readonly string[]): string {
-    let name = `_${words.join('_').replace(/\W/g, '_')}`;
-    while (this.all.has(name) || this.#relation.columns.has(name)) name += '_';
-    return name;
+    const has = (name: string): boolean => this.all.has(name) || this.#relation.columns.has(name);
+    return freeName(`_${words.join('_').replace(/\W/g, '_')}`, { has });
   }
 
   #isOptional(names: readonly string[]): boolean {

@@ -23,7 +23,12 @@ export interface KeyPart {
 }
 
 export type Constraint = { readonly name?: string; readonly place: Place } & (
-  | { readonly kind: 'primary' | 'unique'; readonly parts: readonly KeyPart[] }
+  | {
+      readonly kind: 'primary' | 'unique';
+      readonly parts: readonly KeyPart[];
+      /** NULLS NOT DISTINCT: a second null breaks it. */
+      readonly nullsCollide?: boolean;
+    }
   | {
       readonly kind: 'foreign';
       readonly columns: readonly string[];

@@ -30,9 +30,10 @@ const AFTER_TYPE = [
 const WITHOUT_EFFECT = [
   'null', 'stored', 'virtual', 'persistent', 'persisted', 'visible', 'invisible', 'binary', 'asc', 'desc',
   'not deferrable', 'deferrable', 'initially deferred', 'initially immediate', 'not enforced', 'enforced',
-  'no inherit', 'not valid', 'nulls distinct', 'nulls not distinct', 'clustered', 'nonclustered', 'enable',
+  'no inherit', 'not valid', 'nulls distinct', 'clustered', 'nonclustered', 'enable',
   'on delete', 'on update', 'cascade', 'restrict', 'no action', 'set null', 'set default',
 ];
+const NULLS_COLLIDE = 'nulls not distinct';
 const WITH_ONE_WORD = ['collate', 'character set', 'charset', 'match', 'storage', 'compression', 'srid', 'on conflict'];
 
 function namesIn(list: Cursor): string[] {
@@ -56,6 +57,7 @@ export function readKey(
   warnings: Problems,
 ): Constraint[] {
   let { name } = head;
+  const nullsCollide = cursor.fork().seek(NULLS_COLLIDE) !== undefined;
   cursor.take('key', 'index');
   if (!cursor.sees('(', 'using', 'nulls')) name ??= cursor.peek()?.value;
   while (!cursor.done && !cursor.sees('(')) cursor.next();
@@ -63,7 +65,7 @@ export function readKey(
   const written = String(list);
   try {
     const parts = list.split().map(keyPart);
-    return parts.length > 0 ? [{ ...head, name, parts }] : list.fail('a column');
+    return parts.length > 0 ? [{ ...head, name, parts, nullsCollide }] : list.fail('a column');
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     warnings.add(`the unique key (${written}) is not honoured: only keys over columns are`, head.place);
@@ -130,7 +132,8 @@ function readClause(cursor: Cursor, column: SqlColumn, table: SqlTable): boolean
   const add = (constraint: Constraint): unknown => table.constraints.push(constraint);
   if (cursor.take('not null')) column.notNull = true;
   else if (cursor.take('primary key', 'key')) add({ kind: 'primary', name, place, parts });
-  else if (cursor.take('unique key', 'unique')) add({ kind: 'unique', name, place, parts });
+  else if (cursor.take('unique key', 'unique'))
+    add({ kind: 'unique', name, place, parts, nullsCollide: cursor.take(NULLS_COLLIDE) !== undefined });
   else if (cursor.take('check')) add({ kind: 'check', name, place, condition: cursor.group() });
   else if (cursor.take('references', 'foreign key references')) add(readReference(cursor, [column.name], name, place));
   else if (cursor.take('default')) readDefault(cursor, column);

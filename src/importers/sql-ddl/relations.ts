@@ -145,6 +145,7 @@ class Resolver {
     for (const [position, name] of names.entries()) {
       const column = columnIn(relation, name);
       column.domain = narrowed(column.domain, { maxLength: constraint.parts[position].prefix });
+      if (constraint.nullsCollide) column.nullable = false;
     }
     if (constraint.kind === 'unique') relation.keys.push(names);
     else if (relation.primaryKey.length === 0 || String(relation.primaryKey) === String(names))

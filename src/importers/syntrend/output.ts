@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { z } from 'zod';
 import { groupBy } from '../../core/collections.ts';
-import { childOf, type Node, toPlain } from '../../core/document.ts';
+import { childOf, type Node, plainAt, toPlain } from '../../core/document.ts';
 import { InputError, type Place, show } from '../../core/errors.ts';
 import { flag, text, wholeNumber } from '../../core/options.ts';
 import { suggestion } from '../../core/suggest.ts';
@@ -61,7 +61,7 @@ export function intervalOf({ name, definition, output }: ProjectObject): Expr | 
       `time_field: ${name} has no property "${field}"${suggestion(field, properties.keys())}`,
       place,
     );
-  const [type, format] = ['type', 'format'].map((key) => childOf(property, key)).map((node) => node && toPlain(node));
+  const [type, format] = ['type', 'format'].map((key) => plainAt(property, key));
   const ms = (value: Expr): Expr =>
     type === 'datetime' ? call('toEpoch', format ? call('parseTime', value, format) : value) : expr`${value} * 1000`;
   const [now, before] = [ms(sibling(field)), ms(member(expr`$prev`, field))];

@@ -1,5 +1,5 @@
 // Where a definition stands in its object, and how it names the other fields of the row being built.
-import { childOf, type Node, toPlain } from '../../core/document.ts';
+import { childOf, type Node, plainAt } from '../../core/document.ts';
 import { InputError } from '../../core/errors.ts';
 import { suggestion } from '../../core/suggest.ts';
 import { sibling } from '../expr.ts';
@@ -39,16 +39,12 @@ export function propertiesOf(definition: Node | undefined): Frame['properties'] 
 
 /** What the values of a definition hold. Beyond the draw, a type that is not cast holds whatever its expression gives. */
 export function kindOf(definition: Node | undefined, ofDraw = false): Kind {
-  const plain = (key: string): unknown => {
-    const child = childOf(definition, key);
-    return child && toPlain(child);
-  };
-  const type = plain('type');
-  const isOpen = !ofDraw && plain('expression') && ['static', 'choice', 'list'].includes(String(type));
+  const type = plainAt(definition, 'type');
+  const isOpen = !ofDraw && plainAt(definition, 'expression') && ['static', 'choice', 'list'].includes(String(type));
   if (type === undefined || isOpen) return 'other';
-  if (type === 'static') return kindOfData(plain('value'));
+  if (type === 'static') return kindOfData(plainAt(definition, 'value'));
   if (type !== 'choice') return KINDS.get(type) ?? 'text';
-  const kinds = new Set([plain('items')].flat().map(kindOfData));
+  const kinds = new Set([plainAt(definition, 'items')].flat().map(kindOfData));
   return kinds.size === 1 ? [...kinds][0] : 'other';
 }
 

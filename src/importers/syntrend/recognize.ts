@@ -1,5 +1,5 @@
 // Tells a Syntrend project from a JSON Schema, since both have `type` and `properties`.
-import { childOf, type Node } from '../../core/document.ts';
+import { childOf, type Node, valuesOf } from '../../core/document.ts';
 
 const OWN_TYPES = /^(hex|float|static|choice|union|list|uuid|name|first_name|last_name|timestamp|datetime)$/;
 const SHARED_TYPES = /^(string|integer|object)$/;
@@ -7,9 +7,6 @@ const OWN_KEYS = /^(output|expression|start|sub_type|_?bases|chars|(min|max)_(of
 const SHARED_KEYS = /^(type|properties|distribution|hidden)$/;
 const JSON_SCHEMA_KEYS = /^(\$\w+|required|definitions|additionalProperties|(one|any|all)Of)$/;
 const TAG = /(^|\s)!(syntrend\/|include )/m;
-
-const valuesOf = (node: Node | undefined): Node[] =>
-  node?.kind === 'map' ? [...node.entries.values()].map((entry) => entry.node) : [];
 
 function typeOf(node: Node): string {
   const type = childOf(node, 'type');
