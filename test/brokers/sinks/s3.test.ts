@@ -1,23 +1,9 @@
-import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { numberedValues } from '../../support/events.ts';
 import { sinkContract } from '../../support/sink-contract.ts';
 import { openSinks, until } from '../../support/sink-harness.ts';
 import { startProxy } from '../../support/sink-proxy.ts';
 import { startMoto } from '../support/moto.ts';
-
-const READ_WITH_BOTO = `
-import boto3, gzip, json, sys
-s3, bucket = boto3.client('s3'), sys.argv[1]
-objects = {}
-for entry in s3.list_objects_v2(Bucket=bucket).get('Contents', []):
-    found = s3.get_object(Bucket=bucket, Key=entry['Key'])
-    body = found['Body'].read()
-    text = (gzip.decompress(body) if entry['Key'].endswith('.gz') else body).decode()
-    objects[entry['Key']] = {'text': text, 'type': found['ContentType'], 'etag': found['ETag']}
-json.dump(objects, sys.stdout)
-`;
 
 let moto = null;
 let buckets = 0;
@@ -33,8 +19,7 @@ const large = (n) => ({ value: { n, text: 'x'.repeat(10_000) } });
 /** A new bucket behind a proxy. `request` goes to moto itself. */
 async function freshBucket() {
   const name = `bucket-${++buckets}`;
-  const headers = { authorization: 'AWS4-HMAC-SHA256 Credential=testing/20260101/us-east-1/s3/aws4_request' };
-  const request = (method, path = '', body) => fetch(`${moto.endpoint}/${name}${path}`, { method, body, headers });
+  const request = (method, path = '', body) => moto.request(method, `${name}${path}`, body);
   expect((await request('PUT')).status).toBe(200);
   const proxy = await startProxy(moto.port);
   onTestFinished(() => proxy.stop());
@@ -43,10 +28,7 @@ async function freshBucket() {
     proxy,
     request,
     url: (path, options = '') => `s3://${name}/${path}?${query}&${options}`,
-    async objects() {
-      const settings = { env: { ...process.env, ...moto.env }, maxBuffer: 2 ** 27 };
-      return JSON.parse((await promisify(execFile)(moto.python, ['-c', READ_WITH_BOTO, name], settings)).stdout);
-    },
+    objects: () => moto.objectsIn(name),
   };
 }
 
