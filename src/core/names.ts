@@ -1,3 +1,6 @@
+/** In a path or the name of a table, this stands for the Master's name. */
+export const MASTER_PLACEHOLDER = '{master}';
+
 /** What a format allows as the name of a column, field or tag. */
 export interface NameRules {
   /** The nearest allowed name. An allowed name comes back unchanged. */

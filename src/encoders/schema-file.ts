@@ -2,15 +2,13 @@
 import { z } from 'zod';
 import { show } from '../core/errors.ts';
 import type { MasterInfo } from '../core/event.ts';
-import { IDENTIFIERS, type NameRules, nameClaimer, safeNames } from '../core/names.ts';
+import { IDENTIFIERS, MASTER_PLACEHOLDER, type NameRules, nameClaimer, safeNames } from '../core/names.ts';
 import { text } from '../core/options.ts';
 import { suggestion } from '../core/suggest.ts';
 import type { FieldType, ObjectType } from '../core/types.ts';
 
 /** The Avro namespace and the Protobuf package of derived schemas. */
 export const NAMESPACE = 'headwater';
-
-export const MASTER_PLACEHOLDER = '{master}';
 
 const OWN_FIELDS = new Map([
   ['eventtime', 'set eventtime: false on the Master'],

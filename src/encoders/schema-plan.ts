@@ -1,12 +1,14 @@
 // What Avro, Protobuf and JSON Schema do before the first event: make, save and register each Master's schema.
+
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { EncoderContext } from '../core/encoder.ts';
 import { InputError, Problems } from '../core/errors.ts';
 import type { MasterInfo } from '../core/event.ts';
+import { MASTER_PLACEHOLDER } from '../core/names.ts';
 import { writing } from '../core/text.ts';
 import { Registry, type RegistryOptions, type RegistrySchema } from './registry.ts';
-import { MASTER_PLACEHOLDER, pathFor } from './schema-file.ts';
+import { pathFor } from './schema-file.ts';
 
 /** With a registry, `prefix` starts each message. */
 type Plan<Schema> = Schema & { readonly prefix?: Buffer };

@@ -205,3 +205,8 @@ test('--example gives the events of the schema that infer prints', async () => {
   expect(direct.events()).toEqual(rows(inferred.stdout));
   expect([both.code, ...both.errors()]).toEqual([2, expect.stringContaining('takes the place of a schema')]);
 });
+
+test('ids that repeat are as many as in the sample, even where their pattern has few', async () => {
+  const { yaml } = await learn(times(400, (i) => ({ device_id: `sensor-${10 + ((i * 7) % 20)}` })));
+  expect(new Set(rows(yaml, 1000).map(({ device_id }) => device_id)).size).toBe(20);
+});

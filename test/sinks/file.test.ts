@@ -193,6 +193,13 @@ describe('several Masters', () => {
     },
   );
 
+  test('get a file each where the path has a place for their names', async () => {
+    const masters = [masterNamed('../up'), masterNamed('b')];
+    const { files } = await write('day-{master}.v1.ndjson', 3, { masters, change: (n) => ({ master: n % 2 }) });
+    expect(lineCounts(files).sort()).toEqual(['day-_._up.v1.ndjson 2', 'day-b.v1.ndjson 1']);
+    await expect(write('{master}/a.csv', 1)).rejects.toThrow('{master} may stand in the last part of a path only');
+  });
+
   test('get a file each in a folder, under names that stay inside it', async () => {
     const masters = [masterNamed('../up'), masterNamed('A'), masterNamed('a')];
     const { files } = await write('', 3, { masters, change: (n) => ({ master: n }) });

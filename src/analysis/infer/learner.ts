@@ -78,7 +78,10 @@ export class Learner {
 
   /** One of `count` values that `value` makes once, so that they repeat as they do in the sample. */
   pooled(value: Field, count: number, { name }: Spot): Expr {
-    const pool = { name: this.claimName(`${name}_pool`), count: Math.max(1, Math.round(this.blur(count))), value };
+    const size = Math.max(1, Math.round(this.blur(count)));
+    // Noise may ask for more values than there are.
+    const unique = value.unique && size <= 2 * count;
+    const pool = { name: this.claimName(`${name}_pool`), count: size, value: { ...value, unique } };
     this.pools.push(pool);
     return reference(pool.name, 'value');
   }

@@ -92,8 +92,11 @@ function proseOf(texts: readonly string[]): Expr {
   return shareOf(texts, (text) => text.endsWith('.')) > 0.5 ? expr`${cased} + '.'` : cased;
 }
 
-/** Text like these distinct ones, by the field's name where that fits them, and else by their form. */
-function madeUp(texts: readonly string[], name: string, learner: Learner, mustDiffer: boolean): Field {
+/**
+ * Text like these distinct ones, by the field's name where that fits them, and else by their form. A pattern with
+ * `uniqueFrom` matches or more gives none twice.
+ */
+function madeUp(texts: readonly string[], name: string, learner: Learner, uniqueFrom = Infinity): Field {
   const isCode = shareOf(texts, (text) => /^[A-Z]{2,3}$/.test(text)) > 0.9;
   const hasDigits = shareOf(texts, (text) => /\d/.test(text)) > 0.5;
   const hasSpaces = shareOf(texts, (text) => /\p{L} \p{L}/u.test(text)) > 0.3;
@@ -102,7 +105,7 @@ function madeUp(texts: readonly string[], name: string, learner: Learner, mustDi
   if (guess && suits && !VAGUE_GUESS.test(guess.text)) return { value: guess };
   const isWords = hasSpaces || (!hasDigits && shareOf(texts, (text) => /^\p{L}\p{Ll}+$/u.test(text)) > 0.5);
   const pattern = isWords ? undefined : patternOf(texts, name, learner);
-  if (pattern) return { value: call('regex', pattern.source), unique: mustDiffer && pattern.size >= FEWEST_UNIQUE };
+  if (pattern) return { value: call('regex', pattern.source), unique: pattern.size >= uniqueFrom };
   if (isWords) return { value: proseOf(texts) };
   const lengths = texts.map(({ length }) => length).sort((a, b) => a - b);
   return { value: call('randomText', lengths[0], lengths.at(-1)) };
@@ -133,12 +136,13 @@ function learnFilled(column: Column<string>, spot: Spot, learner: Learner): Fiel
   if (share >= 90) return pickField(common);
   const mustDiffer =
     isIdName(name) && !spot.isRepeated && texts.length === values.length && texts.length >= FEWEST_FITTED;
-  if (share < 50) return asOften(madeUp(texts, name, learner, mustDiffer));
+  const uniqueFrom = mustDiffer ? FEWEST_UNIQUE : repeats ? 4 * texts.length : Infinity;
+  if (share < 50) return asOften(madeUp(texts, name, learner, uniqueFrom));
   const kept = new Set(common.map(({ value }) => value));
   const rest = texts.filter((text) => !kept.has(text));
   if (rest.length === 0) return pickField(common);
   return {
-    one_of: [pickField(common), madeUp(rest, name, learner, false)],
+    one_of: [pickField(common), madeUp(rest, name, learner)],
     weights: [Math.round(share), 100 - Math.round(share)],
   };
 }

@@ -3,15 +3,13 @@ import { z } from 'zod';
 import type { Column } from '../../core/columns.ts';
 import { InputError, show } from '../../core/errors.ts';
 import type { MasterInfo } from '../../core/event.ts';
-import { nameClaimer } from '../../core/names.ts';
+import { MASTER_PLACEHOLDER, nameClaimer } from '../../core/names.ts';
 import { parsed } from '../../core/options.ts';
 import { type Dialect, SQL_NAMES, sqlColumnsOf } from '../../core/sql.ts';
 import { BOOLEAN, type DataType, STRING } from '../../core/types.ts';
 
-const MASTER = '{master}';
-
-const tableName = parsed(`a name, in which only ${MASTER} may stand in braces`, (value) =>
-  value === '' || /\{\w+\}/.test(String(value).replaceAll(MASTER, '')) ? undefined : String(value),
+const tableName = parsed(`a name, in which only ${MASTER_PLACEHOLDER} may stand in braces`, (value) =>
+  value === '' || /\{\w+\}/.test(String(value).replaceAll(MASTER_PLACEHOLDER, '')) ? undefined : String(value),
 );
 
 export const tableOptions = {
@@ -38,7 +36,7 @@ export interface Table {
 }
 
 function tableNameOf({ table }: TableOptions, master: MasterInfo): string {
-  return table?.split(MASTER).join(master.name) ?? master.topic;
+  return table?.split(MASTER_PLACEHOLDER).join(master.name) ?? master.topic;
 }
 
 /** The columns of the Master's key fields, if they identify a row and a tombstone's key can be matched with them. */
@@ -86,7 +84,7 @@ export function planTables(options: TableOptions, masters: readonly MasterInfo[]
     owners.set(fold(table.name), first);
     if (shapeOf(first.table) === shapeOf(table)) return first.table;
     throw new InputError(
-      `the Masters ${show(first.master.name)} and ${show(master.name)} have different fields or keys, so they cannot share the table ${show(table.name)}; put ${MASTER} in "table"`,
+      `the Masters ${show(first.master.name)} and ${show(master.name)} have different fields or keys, so they cannot share the table ${show(table.name)}; put ${MASTER_PLACEHOLDER} in "table"`,
     );
   });
 }

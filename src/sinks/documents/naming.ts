@@ -1,4 +1,5 @@
-import { nameClaimer } from '../../core/names.ts';
+import { InputError, show } from '../../core/errors.ts';
+import { MASTER_PLACEHOLDER, nameClaimer } from '../../core/names.ts';
 import type { SinkContext } from '../../core/sink.ts';
 import { mastersOf } from '../../core/sink.ts';
 
@@ -25,14 +26,18 @@ const FILE_NAMES = {
   maxBytes: 120,
 };
 
-/** Names documents `<stem>[_<master>][_<n>].<extension>`, or in a folder `<master>[_<n>].<extension>`. */
+/**
+ * Names documents `<stem>[_<master>][_<n>].<extension>`, or in a folder `<master>[_<n>].<extension>`. A stem may give the
+ * Master's place itself.
+ */
 export class Naming {
   /** Each Master has documents of its own. */
   readonly splitsMasters: boolean;
   /** All names start with this. */
   readonly prefix: string;
   readonly #parts: PathParts;
-  readonly #isFolder: boolean;
+  /** The stem with a place for the Master's name. */
+  readonly #template: string;
   readonly #numbered: boolean;
   readonly #context: SinkContext;
   /** The Master that was alone at the start needs no name of its own, even if a reload adds others. */
@@ -43,14 +48,20 @@ export class Naming {
   /** A `path` that is empty or ends with a slash is a folder. */
   constructor(path: string, { numbered, gzip }: { numbered: boolean; gzip: boolean }, context: SinkContext) {
     const masters = mastersOf(context);
-    this.#isFolder = /(^|[/\\])$/.test(path);
+    const parts = splitExtension(path);
+    const [prefix, ...afterMaster] = parts.stem.split(MASTER_PLACEHOLDER);
+    if (afterMaster.some((rest) => /[/\\]/.test(rest))) {
+      throw new InputError(`${MASTER_PLACEHOLDER} may stand in the last part of a path only, found ${show(path)}`);
+    }
+    const isFolder = /(^|[/\\])$/.test(path);
+    const alwaysNames = isFolder || afterMaster.length > 0;
+    this.#template = afterMaster.length > 0 ? parts.stem : parts.stem + (isFolder ? '' : '_') + MASTER_PLACEHOLDER;
     this.#numbered = numbered;
     this.#context = context;
-    this.#soleMaster = masters.length === 1 && !this.#isFolder ? masters[0] : undefined;
-    this.splitsMasters = this.#isFolder || Boolean(context.format.oneMasterPerDocument);
-    const parts = splitExtension(path);
+    this.#soleMaster = masters.length === 1 && !alwaysNames ? masters[0] : undefined;
+    this.splitsMasters = alwaysNames || Boolean(context.format.oneMasterPerDocument);
     this.#parts = { ...parts, compression: parts.compression || (gzip ? '.gz' : '') };
-    this.prefix = parts.stem;
+    this.prefix = prefix;
   }
 
   #base(master: number | undefined): string {
@@ -59,7 +70,7 @@ export class Naming {
     while (this.#masterNames.length <= master) {
       this.#masterNames.push(this.#claim(masters[this.#masterNames.length].name));
     }
-    return `${this.#parts.stem}${this.#isFolder ? '' : '_'}${this.#masterNames[master]}`;
+    return this.#template.split(MASTER_PLACEHOLDER).join(this.#masterNames[master]);
   }
 
   /** A path that is used as it was given gets no extension added. */
