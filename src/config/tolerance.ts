@@ -9,6 +9,9 @@ import type { Rule } from '../engine/faults/rule.ts';
 import type { RunSettings } from '../engine/settings.ts';
 import { QUALITY_KINDS } from '../schema/faults.ts';
 
+/** The key that lets a field's type take a fault. */
+const KEY_FOR: Readonly<Record<string, string | undefined>> = { null: 'nulls', missing_field: 'omit' };
+
 /** Throws an InputError for each fault that a sink could not deliver as it is. */
 export function checkTolerance(rules: readonly Rule[], specs: readonly SinkSpec[]): void {
   const problems = new Problems();
@@ -17,7 +20,8 @@ export function checkTolerance(rules: readonly Rule[], specs: readonly SinkSpec[
       (one) => (one.masters?.includes(master) ?? true) && !covers(toleranceOf(one), needs),
     )) {
       const carrier = spec.type.carrier === 'rows' ? 'a table' : spec.format.name;
-      const message = `${carrier} cannot carry a ${fault.kind} fault; remove the fault, or send ndjson to the sink "${spec.name}"`;
+      const allow = KEY_FOR[fault.kind] ? `give the field "${KEY_FOR[fault.kind]}", ` : '';
+      const message = `${carrier} cannot carry a ${fault.kind} fault; ${allow}remove the fault, or send ndjson to the sink "${spec.name}"`;
       problems.add(message, fault.place);
     }
   }
