@@ -18,16 +18,9 @@ import {
 
 const SURROGATE = /[\ud800-\udfff]/;
 /** Letters that Unicode does not take apart into a Latin letter and a mark. */
-const LATIN_SPELLINGS: Readonly<Record<string, string>> = {
-  ß: 'ss',
-  æ: 'ae',
-  œ: 'oe',
-  ø: 'o',
-  ł: 'l',
-  đ: 'd',
-  ð: 'd',
-  þ: 'th',
-  ı: 'i',
+// biome-ignore format: a compact table
+export const LATIN_SPELLINGS: Readonly<Record<string, string>> = {
+  ß: 'ss', æ: 'ae', œ: 'oe', ø: 'o', ł: 'l', đ: 'd', ð: 'd', þ: 'th', ı: 'i',
 };
 
 /** Something to index by code point: the text itself, unless it has characters beyond 16 bits. */

@@ -10,7 +10,7 @@ import { systemClock } from '../../src/core/clock.ts';
 import { Delivery } from '../../src/delivery/delivery.ts';
 import { MASTERS, numberedEvent } from './events.ts';
 
-export function recordingLogger() {
+function recordingLogger() {
   const logs = [];
   const at = (level) => (message, fields) => logs.push({ level, message, ...fields });
   return { logs, log: { debug: at('debug'), info: at('info'), warn: at('warn'), error: at('error') } };

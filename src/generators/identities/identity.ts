@@ -8,6 +8,7 @@ import { asciiSpeller, lastNames, type Weighted } from '../faker/functions/peopl
 import type { LocaleData } from '../faker/locale-data.ts';
 import { bindPerLocale } from '../faker/locales.ts';
 import { refuse, textParam } from '../params.ts';
+import { LATIN_SPELLINGS } from '../strings.ts';
 
 const SEXES = ['female', 'male'] as const;
 type Sex = (typeof SEXES)[number];
@@ -55,11 +56,8 @@ const EXTREMES: readonly Identity[] = [
   awkward('female', ['Maximiliane', 'Featherstonehaugh'], 'maximiliane.featherstonehaugh', '+'.padEnd(35, 'x')),
 ];
 
-/** Latin letters that Unicode does not take apart into a letter and an accent. */
-// biome-ignore format: a compact table
-const LATIN: Readonly<Record<string, string>> = {
-  ß: 'ss', æ: 'ae', œ: 'oe', ø: 'o', ł: 'l', đ: 'd', ð: 'd', þ: 'th', ı: 'i', ə: 'e', ŋ: 'n', і: 'i', ї: 'i', є: 'ye',
-};
+/** A handle is all ASCII, so it needs more spellings than a slug. */
+const LATIN: Readonly<Record<string, string>> = { ...LATIN_SPELLINGS, ə: 'e', ŋ: 'n', і: 'i', ї: 'i', є: 'ye' };
 
 function handleSpeller(data: LocaleData): (name: string) => string {
   const toAscii = asciiSpeller(data);

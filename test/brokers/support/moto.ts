@@ -16,7 +16,7 @@ json.dump(objects, sys.stdout)
 `;
 
 /** The Python that has moto, and with it boto3, which serves as the independent client. */
-export function motoPython() {
+function motoPython() {
   return pythonWith(['moto[s3]==5.2.7', 'flask==3.1.2', 'flask-cors==6.0.1']);
 }
 

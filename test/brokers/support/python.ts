@@ -7,6 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 
 const CACHE = fileURLToPath(new URL('../../../.cache/python', import.meta.url));
+const CONSTRAINTS = fileURLToPath(new URL('python-constraints.txt', import.meta.url));
 const run = promisify(execFile);
 
 /**
@@ -25,8 +26,8 @@ export async function pythonWith(packages) {
   const folder = await mkdtemp(`${link}-`);
   try {
     await run('python3', ['-m', 'venv', folder]);
-    const install = ['-m', 'pip', 'install', '--quiet', '--no-compile', '--disable-pip-version-check', ...packages];
-    await run(join(folder, 'bin', 'python'), install);
+    const install = ['-m', 'pip', 'install', '--quiet', '--no-compile', '--disable-pip-version-check'];
+    await run(join(folder, 'bin', 'python'), [...install, '--constraint', CONSTRAINTS, ...packages]);
     await symlink(basename(folder), link);
   } catch (error) {
     await rm(folder, { recursive: true, force: true });
