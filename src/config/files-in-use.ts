@@ -11,24 +11,23 @@ export function localTarget({ type, options }: SinkSpec): string | undefined {
   return type === file ? resolve(String(options.path)) : undefined;
 }
 
+/** The path, if there is one, in a list. Devices may be shared. */
+function unlessTaken(path: string | undefined, taken: readonly string[], user: string): string[] {
+  if (path === undefined) return [];
+  if (!taken.includes(path) || path.startsWith('/dev/')) return [path];
+  throw new InputError(`this run uses ${path} for something else; choose another path`, { file: user });
+}
+
 /** The whole paths of what a run reads and writes, but for its truth log. Throws an InputError for a clash. */
 export function filesInUse(settings: Settings, schemaFiles: readonly string[], specs: readonly SinkSpec[]): string[] {
   const { sinkConfig, replay, plugin = [], report, checkpoint } = settings;
   // Several sinks may share a database.
   const databases = specs.map(({ type, options }) => (type.carrier === 'rows' ? options.path : undefined));
   const shared = [...schemaFiles, sinkConfig, replay, ...plugin, ...databases];
-  const inUse = shared.flatMap((path) => (path ? resolve(String(path)) : []));
-  const targets = specs.map((spec) => ({ user: `sink "${spec.name}"`, path: localTarget(spec) }));
-  const refuseAmong = (taken: readonly string[], user: string, path: string | undefined): void => {
-    if (path === undefined) return;
-    if (taken.includes(path) && !path.startsWith('/dev/')) {
-      throw new InputError(`this run uses ${path} for something else; choose another path`, { file: user });
-    }
-    inUse.push(path);
-  };
-  const inputs = [...inUse];
-  for (const { user, path } of targets) refuseAmong(inputs, user, path);
-  refuseAmong(inUse, '--report', report && resolve(report));
-  refuseAmong(inUse, '--checkpoint', checkpoint && resolve(checkpoint));
+  const inputs = shared.flatMap((path) => (path ? resolve(String(path)) : []));
+  const targets = specs.flatMap((spec) => unlessTaken(localTarget(spec), inputs, `sink "${spec.name}"`));
+  const inUse = [...inputs, ...targets];
+  inUse.push(...unlessTaken(report && resolve(report), inUse, '--report'));
+  inUse.push(...unlessTaken(checkpoint && resolve(checkpoint), inUse, '--checkpoint'));
   return inUse;
 }

@@ -39,6 +39,8 @@ export const NULL: DataType = { kind: 'null', nullable: true };
 export const BOOLEAN: DataType = { kind: 'boolean' };
 export const INT: DataType = { kind: 'int' };
 export const INT64: DataType = { kind: 'int64' };
+/** The least and the greatest `int64`. Events hold no wider integer. */
+export const INT64_RANGE = { min: -(2n ** 63n), max: 2n ** 63n - 1n };
 export const FLOAT: DataType = { kind: 'float' };
 export const STRING: DataType = { kind: 'string' };
 export const TIMESTAMP: DataType = { kind: 'timestamp' };

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { launch, waitFor } from '../support/cli.ts';
+import { launch, NO_PORTS, waitFor } from '../support/cli.ts';
 import { found, workplace } from '../support/recorded.ts';
 import { startMoto } from './support/moto.ts';
 
@@ -11,7 +11,6 @@ test('a killed run goes on after the objects that it has stored, and replaces no
   await request('', 'PUT');
   const query = new URLSearchParams({ ...moto.options, endpoint: moto.endpoint, max_records: '200' });
   const place = workplace();
-  const ports = ['--port', 'off', '--mgmt-port', 'off', '--api-port', 'off'];
   const args = [
     'run',
     'fleet.yaml',
@@ -24,7 +23,7 @@ test('a killed run goes on after the objects that it has stored, and replaces no
     'truth',
     '--checkpoint',
     'at',
-    ...ports,
+    ...NO_PORTS,
   ];
   const start = () => launch([...args, '--to', `s3://bucket/events.ndjson?${query}`], { cwd: place.folder });
 

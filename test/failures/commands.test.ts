@@ -5,14 +5,13 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { cliCommands } from '../../src/cli/index.ts';
-import { folderWith, headwater, launch, waitFor } from '../support/cli.ts';
+import { folderWith, headwater, launch, NO_PORTS, waitFor } from '../support/cli.ts';
 
 const SCHEMA = `Master:
   schema: { n: "int(1000, 9999)", Id: "pick(['I', 'i'])", at: "timestamp('2026-03-28', '2026-03-30')" }
 faults: [{ kind: duplicate, chance: 20% }]
 `;
 const SAME_RUN = ['s.yaml', '--seed', '1', '--start', '2026-03-29 00:30', '--rows', '1200'];
-const NO_PORTS = ['--port', 'off', '--mgmt-port', 'off', '--api-port', 'off'];
 
 /** For each command, arguments with which it succeeds and prints something. */
 const ARGUMENTS = {

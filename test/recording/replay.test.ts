@@ -1,6 +1,6 @@
 import { existsSync, rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { headwater, startDaemon, waitFor } from '../support/cli.ts';
+import { headwater, NO_PORTS, startDaemon, waitFor } from '../support/cli.ts';
 import { FAULTY_FLEET, FLEET, workplace } from '../support/recorded.ts';
 
 async function replayed(place, truth = 'truth') {
@@ -26,8 +26,7 @@ test('a run that was steered, reloaded and stopped with events held is repeated 
   expect(run.stdout).toContain('"extra"');
   rmSync(place.at('fleet.yaml'));
 
-  const ports = ['--port', 'off', '--mgmt-port', 'off', '--api-port', 'off'];
-  const again = await headwater(['run', '--replay', 'truth', '--truth', 'second', ...ports], { cwd });
+  const again = await headwater(['run', '--replay', 'truth', '--truth', 'second', ...NO_PORTS], { cwd });
   expect(again.code).toBe(0);
   expect(again.stdout).toBe(run.stdout);
   expect(await replayed(place, 'second')).toBe(run.stdout);

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { NO_PORTS } from '../support/cli.ts';
 import { masterNamed, numberedValues } from '../support/events.ts';
 import { MAIN, NUMBERED_SCHEMA, scratchFolder } from '../support/sink-contract.ts';
 import { openSinks } from '../support/sink-harness.ts';
@@ -33,7 +34,7 @@ test('a slow reader gets every event', async () => {
 });
 
 test('SIGTERM leaves whole lines, as many as are reported', async () => {
-  const { child, result } = start('run', '--rate', '10000', '--port', 'off', '--mgmt-port', 'off', '--api-port', 'off');
+  const { child, result } = start('run', '--rate', '10000', ...NO_PORTS);
   await once(child.stdout, 'data');
   child.kill('SIGTERM');
   const { code, sink, values } = await result;

@@ -11,6 +11,7 @@ import { onTestFinished, vi } from 'vitest';
 
 export const inRepo = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 export const MAIN = inRepo('dist/main.js');
+export const NO_PORTS = ['--port', 'off', '--mgmt-port', 'off', '--api-port', 'off'];
 const FREE_PORTS = ['--port', '0', '--mgmt-port', '0', '--api-port', '0'];
 
 export const parseLines = (text) =>

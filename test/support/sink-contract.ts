@@ -21,6 +21,7 @@
 // - holds: the sink acknowledges only at the end, so the cases do not wait for it in mid-run;
 // - without: the cases that have no meaning for this destination, of 'restart', 'slow' and 'refusal';
 // - env: variables for the process of the SIGTERM case, which runs dist/main.js and needs a build.
+
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -29,6 +30,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { NO_PORTS } from './cli.ts';
 import { numberedValue, numberedValues, SOURCES } from './events.ts';
 import { openSinks, until } from './sink-harness.ts';
 
@@ -141,9 +143,8 @@ export function sinkContract(name, start, options = {}) {
     async sigterm(destination) {
       const folder = scratchFolder();
       writeFileSync(join(folder, 'schema.yaml'), NUMBERED_SCHEMA);
-      const ports = ['--port', 'off', '--mgmt-port', 'off', '--api-port', 'off'];
       const args = ['run', 'schema.yaml', '--to', destination.url, '--rate', '10000', '--report', 'report.json'];
-      const child = spawn(process.execPath, [MAIN, ...args, ...ports], {
+      const child = spawn(process.execPath, [MAIN, ...args, ...NO_PORTS], {
         cwd: folder,
         env: { ...process.env, ...env },
         stdio: ['ignore', 'ignore', 'pipe'],

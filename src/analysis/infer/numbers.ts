@@ -1,3 +1,4 @@
+import { INT64_RANGE } from '../../core/types.ts';
 import { roundTo } from '../../generators/numbers.ts';
 import { call, type Expr, expr } from '../../importers/expr.ts';
 import type { Field } from '../../importers/fields.ts';
@@ -10,7 +11,6 @@ import type { Column } from './sample.ts';
 /** Fewer values than this show no distribution. */
 export const FEWEST_FITTED = 10;
 const MOST_DECIMALS = 8;
-const INT64_MAX = 2n ** 63n - 1n;
 
 /** Undefined if they have more than are worth stating. */
 function decimalsOf(values: readonly number[]): number | undefined {
@@ -39,7 +39,7 @@ function withDigitsOf(values: readonly (number | bigint)[]): Field {
   const lengths = values.map((value) => String(BigInt(value)).replace('-', '').length);
   const [fewest, most] = [lengths.reduce((a, b) => Math.min(a, b)), lengths.reduce((a, b) => Math.max(a, b))];
   const [least, greatest] = [10n ** BigInt(Math.min(19, fewest) - 1), 10n ** BigInt(most) - 1n];
-  const max = greatest > INT64_MAX ? INT64_MAX : greatest;
+  const max = greatest > INT64_RANGE.max ? INT64_RANGE.max : greatest;
   return { value: call('int', values.some((value) => value < 0) ? -max : least, max) };
 }
 

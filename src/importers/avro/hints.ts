@@ -1,8 +1,10 @@
 // Confluent's `arg.properties`: which hints a type takes, and the ones that describe numbers.
+
 import { z } from 'zod';
 import { checkNode, childOf, type Node } from '../../core/document.ts';
 import { InputError, Problems, show } from '../../core/errors.ts';
 import { suggestion } from '../../core/suggest.ts';
+import { INT64_RANGE } from '../../core/types.ts';
 import { call, type Expr, expr } from '../expr.ts';
 import type { ImportContext } from '../importer.ts';
 import type { AvroType } from './types.ts';
@@ -86,7 +88,7 @@ export interface Limits {
 
 export const LIMITS = {
   int: { min: -(2 ** 31), max: 2 ** 31 - 1, decimals: 0 },
-  long: { min: -(2n ** 63n), max: 2n ** 63n - 1n, decimals: 0 },
+  long: { ...INT64_RANGE, decimals: 0 },
   float: { min: -3.4e38, max: 3.4e38 },
   double: { min: -Number.MAX_VALUE, max: Number.MAX_VALUE },
 } as const satisfies Record<string, Limits>;

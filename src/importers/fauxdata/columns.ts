@@ -1,9 +1,11 @@
 // One column of a fauxdata schema.
+
 import { z } from 'zod';
 import { readDate } from '../../core/data/dates.ts';
 import { childOf, type Node } from '../../core/document.ts';
 import { InputError, type Place, show } from '../../core/errors.ts';
 import { flag, number, text, wholeNumber } from '../../core/options.ts';
+import { INT64_RANGE } from '../../core/types.ts';
 import { parseIsoTime } from '../../core/units.ts';
 import { call, type Expr } from '../expr.ts';
 import type { ImportContext } from '../importer.ts';
@@ -18,7 +20,6 @@ const TYPES = {
   date: 'date',
   datetime: 'datetime',
 } as const;
-const INT64_LIMIT = 2n ** 63n;
 const FLOAT_LIMIT = 1e10;
 
 export const scalar = z.union([z.string(), z.number(), z.bigint(), z.boolean()], { error: 'expected a single value' });
@@ -82,7 +83,7 @@ function ranged(type: ColumnType, options: Options): Expr {
   );
   switch (type) {
     case 'int':
-      return call('int', min ?? -INT64_LIMIT, max ?? INT64_LIMIT - 1n);
+      return call('int', min ?? INT64_RANGE.min, max ?? INT64_RANGE.max);
     case 'float':
       return call('float', min ?? -FLOAT_LIMIT, max ?? FLOAT_LIMIT, options.precision);
     case 'date':

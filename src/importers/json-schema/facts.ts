@@ -115,7 +115,7 @@ export class Facts {
     const limits = (side: 'min' | 'max'): number[] =>
       this.holding('bound')
         .filter((rule) => rule.of === of && rule.side === side)
-        .map(({ limit, exclusive }) => limit + (exclusive ? (side === 'min' ? 1 : -1) : 0));
+        .map(({ limit, exclusive }) => Number(limit) + (exclusive ? (side === 'min' ? 1 : -1) : 0));
     return { min: Math.max(0, ...limits('min')), max: Math.min(Infinity, ...limits('max')) };
   }
 

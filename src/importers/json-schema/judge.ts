@@ -34,7 +34,7 @@ function atomHolds(atom: Atom, value: unknown, strict: boolean, evaluated: Evalu
         typeof known === 'string' ? known === value : identityOf(known) === identityOf(value),
       );
     case 'bound': {
-      const sides = [measure(value), atom.exact ?? atom.limit];
+      const sides = [measure(value), atom.limit];
       const [high, low] = atom.side === 'min' ? sides : sides.reverse();
       return atom.exclusive ? high > low : high >= low;
     }

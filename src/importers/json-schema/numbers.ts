@@ -26,7 +26,8 @@ interface Limits {
 
 function limitsOf({ facts }: Job): Limits {
   const bounds = facts.holding('bound').filter(({ of }) => of === 'number');
-  const side = (which: string): number[] => bounds.filter((rule) => rule.side === which).map(({ limit }) => limit);
+  const side = (which: string): number[] =>
+    bounds.filter((rule) => rule.side === which).map(({ limit }) => Number(limit));
   const steps = (rules: readonly { step: number }[], more: boolean): number[] => [
     ...new Set([...rules.map(({ step }) => step), ...(more ? [1] : [])]),
   ];
@@ -36,7 +37,7 @@ function limitsOf({ facts }: Job): Limits {
     of: steps(facts.holding('multiple'), !facts.types.includes('fraction')),
     notOf: steps(facts.failing('multiple'), !facts.types.includes('integer')),
     except: [
-      ...bounds.filter(({ exclusive }) => exclusive).map(({ limit }) => limit),
+      ...bounds.filter(({ exclusive }) => exclusive).map(({ limit }) => Number(limit)),
       ...facts.excluded.filter((value) => typeof value === 'number'),
     ],
   };

@@ -23,8 +23,8 @@ interface Resource {
 }
 
 export function textAt(node: Node | undefined, key: string): string | undefined {
-  const value = plainAt(node, key);
-  return typeof value === 'string' ? value : undefined;
+  const child = childOf(node, key);
+  return child?.kind === 'scalar' && typeof child.value === 'string' ? child.value : undefined;
 }
 
 function draftOf(node: Node): number | undefined {

@@ -29,9 +29,8 @@ export type Atom =
       readonly kind: 'bound';
       readonly of: Measure;
       readonly side: 'min' | 'max';
-      readonly limit: number;
-      /** The limit as it was written, where a number cannot hold it. */
-      readonly exact?: bigint;
+      /** A bigint where a number cannot hold it. */
+      readonly limit: number | bigint;
       readonly exclusive: boolean;
     }
   | { readonly kind: 'multiple'; readonly step: number }
@@ -68,8 +67,7 @@ export const required = (...names: string[]): Rule => ({ kind: 'required', names
 export const property = (name: string, rule: Rule): Rule => ({ kind: 'properties', rules: new Map([[name, rule]]) });
 
 export function bound(of: Measure, side: 'min' | 'max', limit: number | bigint, exclusive = false): Rule {
-  const exact = typeof limit === 'bigint' ? limit : undefined;
-  return { kind: 'bound', of, side, limit: Number(limit), exact, exclusive };
+  return { kind: 'bound', of, side, limit, exclusive };
 }
 
 export function typesOf(measure: Measure): JsonType[] {

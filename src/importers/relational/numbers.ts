@@ -1,6 +1,7 @@
 // Numbers and times within bounds. Both are whole numbers of steps.
 
 import { InputError } from '../../core/errors.ts';
+import { INT64_RANGE } from '../../core/types.ts';
 import { DAY_MS } from '../../core/units.ts';
 import { call, type Expr, expr } from '../expr.ts';
 import { guessExpression, usualRange } from '../guess.ts';
@@ -62,7 +63,7 @@ function sequence(domain: Domain, step: bigint, room: number): Draw {
 
 /** Events hold no wider integer than one of 64 bits. */
 function wholeValue(first: bigint, last: bigint, step: bigint): Expr {
-  const widest = (2n ** 63n - 1n) / step;
+  const widest = INT64_RANGE.max / step;
   const [low, high] = [most(first, -widest), least(last, widest)];
   if (low > high) throw new InputError('its values need more than 64 bits');
   const turns = call('int', plain(low), plain(high));

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { startKafka } from '../../../scripts/kafka-cluster.mjs';
-import { headwater } from '../../support/cli.ts';
+import { headwater, NO_PORTS } from '../../support/cli.ts';
 import { connectionString, HUB_KEY, hubUrl, startEventHubs } from '../../support/eventhubs-listener.ts';
 import { startHttpServer } from '../../support/http-server.ts';
 import { MAIN, scratchFolder } from '../../support/sink-contract.ts';
@@ -20,7 +20,6 @@ import { PROJECT, startPubsubEmulator } from '../support/pubsub-emulator.ts';
 import { pythonWith } from '../support/python.ts';
 
 const ROWS = 5000;
-const NO_PORTS = ['--port', 'off', '--mgmt-port', 'off', '--api-port', 'off'];
 
 const SCHEMA = `records:
   - type: Source
